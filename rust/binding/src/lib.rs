@@ -1,0 +1,26 @@
+//! The Python extension: arrays in, errors out. The mathematics is in `itagmpe_core`.
+
+mod arrays;
+mod empirical;
+mod hazard;
+mod kernel;
+mod stochastic;
+mod width;
+
+#[pyo3::pymodule]
+mod _core {
+    #[pymodule_export]
+    use crate::empirical::{Curve, Form, Reader, mechanisms_of};
+    #[pymodule_export]
+    use crate::hazard::accumulate_rates;
+    #[pymodule_export]
+    use crate::kernel::{InvalidRow, Kernel, UncoveredRow};
+    #[pymodule_export]
+    use crate::stochastic::{StochasticModel, cached_bytes};
+    #[pymodule_export]
+    use crate::width::{use_vector_width, vector_widths};
+    #[pymodule_export]
+    const DISTANCE_LIMIT: f64 = itagmpe_core::rows::DISTANCE_LIMIT;
+    #[pymodule_export]
+    const MAGNITUDE_LIMIT: f64 = itagmpe_core::rows::MAGNITUDE_LIMIT;
+}

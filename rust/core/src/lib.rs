@@ -1,0 +1,12 @@
+//! The mathematics of itagmpe. Nothing here knows of Python.
+#![forbid(unsafe_code)]
+
+pub mod column;
+pub mod empirical;
+pub mod forms;
+pub mod hazard;
+pub mod math;
+pub mod output;
+pub mod rows;
+pub mod rvt;
+pub mod simd;
