@@ -1,0 +1,52 @@
+"""Italian ground-motion models for OpenQuake, evaluated in Rust.
+
+The names in `__all__`, and the classes of `itagmpe.engine`, are the public interface.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from itagmpe.alerts import AssumptionWarning, CalibrationWarning
+
+if TYPE_CHECKING:
+    from itagmpe.intensities import acceleration_spectrum_intensity, spectrum_intensity
+    from itagmpe.models import Description, describe, model_names
+    from itagmpe.prediction import Prediction, predict
+    from itagmpe.site_response import predominant_frequency, soil_period
+
+__all__ = [
+    "AssumptionWarning",
+    "CalibrationWarning",
+    "Description",
+    "Prediction",
+    "acceleration_spectrum_intensity",
+    "describe",
+    "model_names",
+    "predict",
+    "predominant_frequency",
+    "soil_period",
+    "spectrum_intensity",
+]
+
+# Loaded on first use, so that importing the package costs nothing.
+_HOMES = {
+    "Description": "models",
+    "Prediction": "prediction",
+    "acceleration_spectrum_intensity": "intensities",
+    "describe": "models",
+    "model_names": "models",
+    "predict": "prediction",
+    "predominant_frequency": "site_response",
+    "soil_period": "site_response",
+    "spectrum_intensity": "intensities",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'itagmpe' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"itagmpe.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,89 @@
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Array: TypeAlias = NDArray[Any]
+_Floats: TypeAlias = NDArray[np.float64]
+_Pair: TypeAlias = tuple[float, float]
+_Deviations: TypeAlias = tuple[float, float, float]
+
+MAGNITUDE_LIMIT: float
+DISTANCE_LIMIT: float
+
+class InvalidRow(ValueError): ...
+class UncoveredRow(ValueError): ...
+
+@final
+class Form:
+    @staticmethod
+    def ita10(
+        e1: float, c1: float, c2: float, h: float, c3: float, b1: float, b2: float
+    ) -> Form: ...
+    @staticmethod
+    def ita08(a: float, b1: float, b2: float, c1: float, c2: float, h: float) -> Form: ...
+    @staticmethod
+    def log_linear(a: float, b: float, c: float, h: float, floor: float) -> Form: ...
+    @staticmethod
+    def benito(
+        c1: float, c2: float, c3: float, c4: float, r0: float, floor: float | None
+    ) -> Form: ...
+    def ln_motion(self, magnitude: _Floats, distance: _Floats) -> _Floats: ...
+
+@final
+class Curve:
+    def __new__(
+        cls,
+        forms: Sequence[tuple[float, Form]],
+        site_terms: Sequence[float | None],
+        mechanism_terms: Sequence[float | None],
+        sigma_tau_phi: _Deviations,
+    ) -> Curve: ...
+
+@final
+class Reader:
+    def __new__(
+        cls,
+        conversion: tuple[float, _Pair, _Pair],
+        magnitude_cap: float,
+        site_class: int | None,
+        vs30_limits: Sequence[float] | None,
+        mechanism: int,
+    ) -> Reader: ...
+
+@final
+class StochasticModel:
+    def __new__(cls, given: Mapping[str, object]) -> StochasticModel: ...
+
+@final
+class Kernel:
+    @staticmethod
+    def empirical(reader: Reader, curves: Sequence[Sequence[Curve]]) -> Kernel: ...
+    @staticmethod
+    def stochastic(
+        model: StochasticModel,
+        measures: Sequence[tuple[str, float, _Deviations]],
+        interpolate: bool,
+    ) -> Kernel: ...
+    def evaluate(
+        self,
+        columns: tuple[_Array, _Array, _Array | None, _Array | None],
+        outputs: tuple[_Array, _Array | None, _Array | None, _Array | None],
+        uncovered_as_nan: bool = False,
+    ) -> None: ...
+
+def mechanisms_of(rake: _Floats) -> NDArray[np.uint8]: ...
+def accumulate_rates(
+    rates: NDArray[np.float32],
+    levels: _Floats,
+    truncation: float,
+    mean: _Floats,
+    sigma: _Floats,
+    weight: _Floats,
+    site: NDArray[np.uint32],
+    measures: Sequence[int],
+) -> None: ...
+def cached_bytes() -> int: ...
+def vector_widths() -> list[str]: ...
+def use_vector_width(name: str) -> None: ...

@@ -1,0 +1,195 @@
+"""Turns a model's description into a hazardlib GMPE."""
+
+# No `from __future__ import annotations`: hazardlib compares the annotation of `ctx` by identity.
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+import toml
+from openquake.hazardlib import const
+from openquake.hazardlib import imt as hazardlib_imt
+from openquake.hazardlib.gsim.base import GMPE, CoeffsTable, registry
+
+from itagmpe import _core
+from itagmpe.engine.job_log import warn_once
+from itagmpe.engine.tables import LiveTable, PeriodCheck, tabulated, to_coeffs
+from itagmpe.measures import Measure, parse_measure
+from itagmpe.models import MODELS, build
+from itagmpe.models import description as described
+from itagmpe.models.model import Array, Model
+
+COMPONENTS = {
+    described.GEOMETRIC_MEAN: const.IMC.GEOMETRIC_MEAN,
+    described.LARGER_HORIZONTAL: const.IMC.GREATER_OF_TWO_HORIZONTAL,
+    described.ROTD50: const.IMC.RotD50,
+    described.ROTD100: const.IMC.RotD100,
+    described.VERTICAL: const.IMC.VERTICAL,
+}
+_MOST_PLANS = 64
+
+
+class _Plan(NamedTuple):
+    """A kernel for one list of measures, and the coefficients that it was built from."""
+
+    kernel: _core.Kernel
+    measures: Sequence[Measure]
+    coeffs: CoeffsTable
+    rows: Sequence[memoryview]
+    content: bytes
+
+
+def _declarations(description: described.Description, inputs: Sequence[str]) -> dict[str, object]:
+    deviations = {const.StdDev.TOTAL}
+    if description.splits_sigma:
+        deviations |= {const.StdDev.INTER_EVENT, const.StdDev.INTRA_EVENT}
+    read = frozenset(inputs)
+    return {
+        "DEFINED_FOR_TECTONIC_REGION_TYPE": const.TRT.ACTIVE_SHALLOW_CRUST,
+        "DEFINED_FOR_INTENSITY_MEASURE_TYPES": frozenset(
+            getattr(hazardlib_imt, kind) for kind in description.measures
+        ),
+        "DEFINED_FOR_INTENSITY_MEASURE_COMPONENT": COMPONENTS[description.component],
+        "DEFINED_FOR_STANDARD_DEVIATION_TYPES": frozenset(deviations),
+        "REQUIRES_SITES_PARAMETERS": read & {"vs30", "ec8"},
+        "REQUIRES_RUPTURE_PARAMETERS": read & {"mag", "rake"},
+        "REQUIRES_DISTANCES": read & set(described.DISTANCES),
+    }
+
+
+def _plan(model: Model, coeffs: CoeffsTable, imts: Sequence[Any]) -> _Plan:
+    measures = [parse_measure(imt) for imt in imts]
+    table = LiveTable(coeffs)
+    try:
+        kernel = model.kernel(measures, table, in_job=True)
+    except KeyError as error:
+        raise ValueError(f"{model.name}: COEFFS lacks {error}") from None
+    return _Plan(kernel, measures, coeffs, table.rows.read, b"".join(table.rows.read))
+
+
+def _as_records(ctx: object, model: Model, rows: int) -> dict[str, Array]:
+    """For hazardlib's older contexts, whose attributes are scalars or arrays."""
+    return {
+        name: np.broadcast_to(getattr(ctx, name), rows)
+        for name in model.fields
+        if name and hasattr(ctx, name)
+    }
+
+
+def _for_toml(value: Any, in_array: bool = False) -> object:
+    """hazardlib's TOML reader refuses an array that mixes integers and floats."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [_for_toml(each, in_array=True) for each in value]
+    if isinstance(value, Mapping):
+        return {key: _for_toml(each) for key, each in value.items()}
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return float(value) if in_array and isinstance(value, int) else value
+
+
+class ItalianGMPE(GMPE):
+    """A subclass that sets `MODEL` to a model's name takes all else from its description."""
+
+    MODEL: ClassVar[str]
+    COEFFS: CoeffsTable
+
+    def __init_subclass__(cls) -> None:
+        if "MODEL" in vars(cls):
+            model = MODELS[cls.MODEL]
+            description = model.description
+            for name, value in _declarations(description, description.inputs).items():
+                setattr(cls, name, value)
+            cls.non_verified = not description.verified
+            cls.__doc__ = f"{description.title}.\n\n{description.citation}"
+            if hasattr(model, "table"):
+                cls.COEFFS = to_coeffs(model.table)
+        elif "COEFFS" in vars(cls):
+            tabulated(cls.COEFFS)
+        taken = registry.get(cls.__name__)
+        super().__init_subclass__()
+        if "MODEL" in vars(cls) and taken and getattr(taken, "MODEL", None) != cls.MODEL:
+            registry[cls.__name__] = taken
+            warn_once(f"{cls.__name__} names a model of hazardlib's, so itagmpe's is not registered")
+
+    def __init__(self, **options: object) -> None:
+        super().__init__()
+        self._model = model = build(self.MODEL, options)
+        self._options = model.without_files(options)
+        self._plans: dict[tuple[Any, ...], _Plan] = {}
+        published = MODELS[self.MODEL].description
+        default = _declarations(published, published.inputs)
+        inputs = [name for name in model.fields if name]
+        for name, value in _declarations(model.description, inputs).items():
+            # What a subclass declares stands, and only gains the inputs that the options need.
+            declared = getattr(self, name)
+            if value != default[name] and declared == default[name]:
+                setattr(self, name, value)
+            elif name.startswith("REQUIRES"):
+                setattr(self, name, frozenset(declared) | value)  # type: ignore[operator]
+        if not hasattr(self, "COEFFS"):
+            self.COEFFS = to_coeffs(model.table)
+        if message := model.warning():
+            warn_once(message)
+
+    def compute(
+        self,
+        ctx: np.recarray,  # type: ignore[type-arg]
+        imts: Sequence[Any],
+        mean: Array,
+        sig: Array,
+        tau: Array,
+        phi: Array,
+    ) -> None:
+        key = tuple(imts)
+        plan = self._plans.get(key)
+        if plan is None or plan.coeffs is not self.COEFFS or b"".join(plan.rows) != plan.content:
+            if len(self._plans) >= _MOST_PLANS:
+                self._plans.clear()
+            plan = self._plans[key] = _plan(self._model, self.COEFFS, key)
+        model = self._model
+        # A plain array finds a field many times faster than a record array does.
+        is_array = isinstance(ctx, np.ndarray)
+        records: Any = np.asarray(ctx) if is_array else _as_records(ctx, model, mean.shape[1])
+        magnitude, distance, site, rake = model.fields
+        try:
+            columns = (
+                records[magnitude],
+                records[distance],
+                records[site] if site else None,
+                records[rake] if rake else None,
+            )
+            plan.kernel.evaluate(columns, (mean, sig, tau, phi))
+        except KeyError as error:
+            raise ValueError(f"{model.name}: the context has no {error}") from None
+        except ValueError as error:
+            raise model.explain(error, plan.measures) from None
+
+    @property
+    def ACCEPTED_PERIODS(self) -> CoeffsTable:
+        # The engine tries the tables in alphabetical order, so this one answers before COEFFS.
+        return PeriodCheck(self._model, self.COEFFS)
+
+    @property
+    def _toml(self) -> str:
+        """What the engine stores, to rebuild the model from. It holds files' content, not paths:
+        the engine keeps a file's base name alone, so two `coefficients.csv` would become one."""
+        if "kwargs" not in vars(self):
+            return ""
+        if "_text" not in vars(self):
+            options = self._model.without_files(self.kwargs)
+            if hasattr(self, "mixture_model"):
+                options["mixture_model"] = self.mixture_model
+            self._text: str = toml.dumps({type(self).__name__: _for_toml(options)}).strip()
+        return self._text
+
+    @_toml.setter
+    def _toml(self, engine_version: str) -> None:
+        vars(self).pop("_text", None)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key not in ("_model", "_plans")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _model=build(self.MODEL, state["_options"]), _plans={})

@@ -1,0 +1,60 @@
+"""The models by name. Nothing in this package imports the engine."""
+
+from collections.abc import Mapping
+
+from itagmpe.models.ambraseys_1996 import AmbraseysEtAl1996Native
+from itagmpe.models.benito_1992 import (
+    BenitoEtAl1992Friuli,
+    BenitoEtAl1992FriuliPSV,
+    BenitoEtAl1992Irpinia,
+)
+from itagmpe.models.bindi_2004 import BindiEtAl2004
+from itagmpe.models.bindi_2010 import BindiEtAl2010
+from itagmpe.models.bindi_2011 import BindiEtAl2011Horizontal, BindiEtAl2011Vertical
+from itagmpe.models.description import Description
+from itagmpe.models.model import Model
+from itagmpe.models.options import suggestion
+from itagmpe.models.sabetta_pugliese_1996 import SabettaPugliese1996Native
+from itagmpe.models.stochastic import BindiEtAl2004RVT, WeakMotionRVT
+from itagmpe.models.zonno_montaldo_2002 import ZonnoMontaldo2002
+
+__all__ = ["MODELS", "Description", "build", "describe", "model_names"]
+
+_CLASSES: tuple[type[Model], ...] = (
+    ZonnoMontaldo2002,
+    BindiEtAl2004,
+    BindiEtAl2011Horizontal,
+    BindiEtAl2011Vertical,
+    BenitoEtAl1992Friuli,
+    BenitoEtAl1992FriuliPSV,
+    BenitoEtAl1992Irpinia,
+    SabettaPugliese1996Native,
+    AmbraseysEtAl1996Native,
+    BindiEtAl2010,
+    WeakMotionRVT,
+    BindiEtAl2004RVT,
+)
+MODELS = {model.description.name: model for model in _CLASSES}
+
+
+def model_names() -> list[str]:
+    """The names of itagmpe's models, which are also their names in OpenQuake."""
+    return list(MODELS)
+
+
+def describe(model: str, **options: object) -> Description:
+    """A model's citation, measures, inputs, calibrated ranges and caveats."""
+    return (build(model, options) if options else _find(model)).description
+
+
+def build(name: str, options: Mapping[str, object]) -> Model:
+    return _find(name).create(options)
+
+
+def _find(name: str) -> type[Model]:
+    if not isinstance(name, str) or name not in MODELS:
+        raise ValueError(
+            f"there is no model {name!r}{suggestion(str(name), MODELS)}; "
+            f"the models are {', '.join(MODELS)}"
+        )
+    return MODELS[name]

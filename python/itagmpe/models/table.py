@@ -1,0 +1,72 @@
+"""Coefficient tables: a row per measure, linear in ln T between periods."""
+
+import bisect
+import csv
+import math
+from collections.abc import Mapping
+from pathlib import Path
+
+from itagmpe.measures import Measure, parse_measure, spectral
+
+Row = Mapping[str, float]
+
+
+class Table:
+    def __init__(self, rows: Mapping[Measure, Row]) -> None:
+        self.rows = rows
+        self.periods = tuple(sorted(measure.period for measure in rows if measure.kind == "SA"))
+        present = {measure.kind for measure in rows}
+        self.kinds = tuple(kind for kind in ("PGA", "PGV", "IA", "SA") if kind in present)
+
+    def covers(self, measure: Measure) -> bool:
+        if measure.kind == "SA" and self.periods:
+            return self.periods[0] <= measure.period <= self.periods[-1]
+        return measure in self.rows
+
+    def neighbours(self, measure: Measure) -> list[tuple[float, Measure]]:
+        """The tabulated measures around a covered one, with their weights."""
+        if measure in self.rows:
+            return [(1.0, measure)]
+        upper = bisect.bisect(self.periods, measure.period)
+        below, above = self.periods[upper - 1 : upper + 1]
+        share = math.log(measure.period / below) / math.log(above / below)
+        return [(1 - share, spectral(below)), (share, spectral(above))]
+
+    def row(self, measure: Measure) -> Row:
+        if measure in self.rows:
+            return self.rows[measure]
+        (_, below), (share, above) = self.neighbours(measure)
+        low, high = self.rows[below], self.rows[above]
+        return {name: value + share * (high[name] - value) for name, value in low.items()}
+
+    def nearest_row(self, period: float) -> Row:
+        """The row at a period, or at the table's end beyond its range."""
+        return self.row(spectral(min(max(period, self.periods[0]), self.periods[-1])))
+
+    def summary(self) -> str:
+        """The measures, in words."""
+        return ", ".join(
+            f"SA from {self.periods[0]:.4g} to {self.periods[-1]:.4g} s" if kind == "SA" else kind
+            for kind in self.kinds
+        )
+
+
+def read_records(name: str) -> list[dict[str, str]]:
+    """One of the package's own CSV files, less the comments that give its source."""
+    text = (Path(__file__).parent / "coefficients" / f"{name}.csv").read_text(encoding="utf-8")
+    return list(csv.DictReader(line for line in text.splitlines() if not line.startswith("#")))
+
+
+def read_table(name: str, site_class: str | None = None) -> Table:
+    rows = {}
+    for record in read_records(name):
+        if record.pop("site_class", None) == site_class:
+            measure = _measure(record.pop("imt"))
+            rows[measure] = {key: float(value) for key, value in record.items()}
+    return Table(rows)
+
+
+def _measure(label: str) -> Measure:
+    if label.endswith(" Hz"):
+        return spectral(1 / float(label.removesuffix(" Hz")))
+    return spectral(float(label)) if label[0].isdigit() else parse_measure(label)

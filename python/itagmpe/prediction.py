@@ -1,0 +1,171 @@
+"""Predictions from plain Python, without the engine."""
+
+import itertools
+import math
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from itagmpe.alerts import AssumptionWarning, CalibrationWarning
+from itagmpe.measures import Measure, is_single, parse_measures
+from itagmpe.models import build
+from itagmpe.models.description import INPUTS
+from itagmpe.models.model import Array, Columns, Model
+
+Floats = NDArray[np.float64]
+
+# Fewer rows than this are not worth a thread's start.
+_ROWS_PER_THREAD = 256
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """Medians in `units`, and standard deviations in ln units.
+
+    Each array has the inputs' broadcast shape, after a first axis for the measures if they were
+    given as a list. `tau` and `phi` are None for a model that has only a total sigma.
+    """
+
+    imts: tuple[str, ...]
+    units: tuple[str, ...]
+    median: Floats
+    sigma: Floats
+    tau: Floats | None
+    phi: Floats | None
+
+
+def predict(model: str, imts: str | Iterable[str], *, threads: int = 1, **given: Any) -> Prediction:
+    """Predicts ground motion. The keywords are the model's inputs and its options.
+
+    Inputs broadcast like numpy's: `mag`; `repi`, `rhypo`, `rjb` or `rrup` in km; `vs30` in m/s,
+    or `ec8` with `site_class="ec8"`; `rake` in degrees, without which the mechanism is unknown.
+    Inputs that the model does not read are ignored, so that one scenario serves several models.
+
+    `imts` are "PGA", "PGV", "IA", "SA(period)", "PSV(period)" or "FAS(frequency)".
+    """
+    return predict_for_caller(model, imts, threads, given)
+
+
+def predict_for_caller(
+    name: str, imts: object, threads: int, given: Mapping[str, Any]
+) -> Prediction:
+    """Warns at the line that called this function's caller."""
+    inputs = {key: value for key, value in given.items() if key in INPUTS and value is not None}
+    model = build(name, {key: value for key, value in given.items() if key not in INPUTS})
+    measures = parse_measures(imts)
+    if not isinstance(threads, int | np.integer) or threads < 1:
+        raise ValueError(f"threads = {threads!r} is not allowed; it must be a whole number from 1")
+    arrays = _read_inputs(model, inputs)
+    shape = _common_shape(model, arrays)
+    flat = {key: np.broadcast_to(array, shape).reshape(-1) for key, array in arrays.items()}
+    results = _evaluate(model, measures, flat, threads)
+
+    if message := model.warning():
+        warnings.warn(message, AssumptionWarning, stacklevel=3)
+    if message := outside_ranges(model.name, model.ranges, arrays):
+        warnings.warn(message, CalibrationWarning, stacklevel=3)
+    full_shape = shape if is_single(imts) else (len(measures), *shape)
+    median, sigma, *split = (result.reshape(full_shape)[()] for result in results)
+    tau, phi = split or (None, None)
+    names, units = tuple(map(str, measures)), tuple(measure.unit for measure in measures)
+    return Prediction(names, units, median, sigma, tau, phi)
+
+
+def outside_ranges(
+    name: str, ranges: Mapping[str, tuple[float, float]], inputs: Mapping[str, Array]
+) -> str | None:
+    beyond = [
+        f"{key} {low:.3g} to {high:.3g}"
+        for key, (low, high) in ranges.items()
+        if inputs[key].size and (inputs[key].min() < low or inputs[key].max() > high)
+    ]
+    return f"{name} is used outside its calibrated range: {', '.join(beyond)}" if beyond else None
+
+
+def _read_inputs(model: Model, inputs: Mapping[str, Any]) -> dict[str, Array]:
+    arrays = {}
+    for key in filter(None, model.fields):
+        if key in inputs:
+            arrays[key] = _letters(model, inputs[key]) if key == "ec8" else _numbers(model, key, inputs[key])
+        elif key != "rake":
+            alternative = ", or the option site_class" if key == "vs30" else ""
+            raise ValueError(f"{model.name} needs {key}{alternative}")
+    return arrays
+
+
+def _numbers(model: Model, key: str, value: Any) -> Array:
+    try:
+        if np.iscomplexobj(value):
+            raise TypeError("complex values are not allowed")
+        if hasattr(value, "mask") and isinstance(value, np.ma.MaskedArray):
+            value = value.astype(float).filled(np.nan)
+        return np.asarray(value, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{model.name}: {key} must be numbers ({error})") from None
+
+
+def _letters(model: Model, value: Any) -> Array:
+    # Archives mark a class that was inferred from geology with an asterisk.
+    letters = np.char.strip(np.asarray(value).astype(str), " *")
+    valid = np.isin(letters, list("ABCDEabcde"))
+    if not valid.all():
+        row = int(np.argmin(valid))
+        raise ValueError(
+            f"{model.name}: ec8 is {str(letters.flat[row])!r} in row {row}; "
+            "it must be one of the letters A to E"
+        )
+    return np.asarray(letters, dtype="S1")
+
+
+def _common_shape(model: Model, arrays: Mapping[str, Array]) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(*(array.shape for array in arrays.values()))
+    except ValueError:
+        shapes = ", ".join(f"{key} {array.shape}" for key, array in arrays.items())
+        raise ValueError(f"{model.name}: these shapes do not broadcast: {shapes}") from None
+
+
+def _evaluate(
+    model: Model, measures: Sequence[Measure], inputs: Mapping[str, Array], threads: int
+) -> list[Floats]:
+    """The median and each deviation that the model has, as (measures, rows)."""
+    predicted = [measure.predicted for measure in measures]
+    kernel = model.kernel(predicted)
+    rows = len(inputs["mag"])
+    count = 4 if model.description.splits_sigma else 2
+    results = [np.empty((len(measures), rows)) for _ in range(count)]
+
+    def fill(start: int, stop: int) -> None:
+        columns = tuple(inputs[key][start:stop] if key in inputs else None for key in model.fields)
+        mean, sigma, *split = (result[:, start:stop] for result in results)
+        tau, phi = split or (None, None)
+        try:
+            kernel.evaluate(cast(Columns, columns), (mean, sigma, tau, phi))
+        except ValueError as error:
+            raise model.explain(error, predicted, start) from None
+        for measure, values in zip(measures, mean, strict=True):
+            if measure.ln_factor:
+                values += measure.ln_factor
+        try:
+            with np.errstate(over="raise", under="ignore"):
+                np.exp(mean, out=mean)
+        except FloatingPointError:
+            row = start + int(np.isinf(mean).any(axis=0).argmax())
+            raise ValueError(
+                f"{model.name}: the median overflows in row {row}, far outside the model's range "
+                "(are the distances in km?)"
+            ) from None
+
+    parts = min(threads, math.ceil(rows / _ROWS_PER_THREAD))
+    if parts <= 1:
+        fill(0, rows)
+    else:
+        spans = itertools.pairwise(rows * part // parts for part in range(parts + 1))
+        with ThreadPoolExecutor(parts) as pool:
+            list(pool.map(lambda span: fill(*span), spans))
+    return results
