@@ -16,7 +16,7 @@ test: setup
 
 # The engine tests on OpenQuake 3.23 LTS, 3.25 and 3.26, each in an environment under build/.
 test-engines: setup
-	BIN=$(BIN) bash tests/on_each_engine.sh
+	bash tests/on_each_engine.sh
 
 lint: setup
 	$(BIN)/ruff check

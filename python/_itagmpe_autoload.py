@@ -45,13 +45,6 @@ class _Watcher:
         spec.loader.exec_module = exec_module  # type: ignore[method-assign]
 
 
-def after_import(name: str, action: "Callable[[], None]") -> None:
-    if name in sys.modules:
-        action()
-    else:
-        sys.meta_path.insert(0, _Watcher(name, action))
-
-
 def _register_models() -> None:
     try:
         __import__("itagmpe.engine")
@@ -65,4 +58,4 @@ def _register_models() -> None:
         )
 
 
-after_import("openquake.hazardlib", _register_models)
+sys.meta_path.insert(0, _Watcher("openquake.hazardlib", _register_models))

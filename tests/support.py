@@ -45,7 +45,8 @@ def read_verification_table(path):
     columns = dict(zip(header, zip(*rows, strict=True), strict=True))
     first = header.index("damping") + 1
     inputs = {name.split("_", 1)[1]: np.array(columns[name], float) for name in header[: first - 2]}
-    imts = [f"SA({name})" if name[0].isdigit() else name.upper() for name in header[first:]]
+    labels = [name.replace("x0_1", "0.1") for name in header[first:]]  # as two INGV tables have it
+    imts = [f"SA({name})" if name[0].isdigit() else name.upper() for name in labels]
     return inputs, imts, np.array([columns[name] for name in header[first:]], float)
 
 

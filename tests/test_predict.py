@@ -49,7 +49,9 @@ def test_psv_is_the_papers_own_quantity():
     assert result.median == pytest.approx(10 ** (-2.280 + 0.745 * 5) / math.hypot(10, 4.9))
 
 
-@pytest.mark.parametrize("model", ["ZonnoMontaldo2002", "BenitoEtAl1992Irpinia", "BindiEtAl2004RVT"])
+@pytest.mark.parametrize(
+    "model", ["ZonnoMontaldo2002", "BenitoEtAl1992Irpinia", "BindiEtAl2004RVT"]
+)
 def test_intensities_are_the_integrals_of_the_spectrum(model):
     def integral(kind, high):
         kinks = [period for period in itagmpe.describe(model).periods if 0.1 < period < high]
@@ -98,6 +100,7 @@ def test_predominant_frequency_warns_outside_what_the_paper_observed(site_class,
         ({"site_class": "E"}, {"vs30": 0}),
         ({"site_class": "ec8", "ec8": ["B", "d*"]}, {"vs30": [400, 100]}),
         ({"mechanism": "reverse", "rake": -90}, {"rake": 90}),
+        ({"rake": 270}, {"rake": -90}),
         ({"mechanism": "strike_slip"}, {"rake": 180}),
         ({"mechanism": "unknown", "rake": -90}, {}),
     ],
@@ -141,7 +144,12 @@ def test_sigma_rescales_its_parts():
         ("BenitoEtAl1992Friuli", "PGA", {}, "not supported"),
         ("BenitoEtAl1992Friuli", "SA(1)", {"as_printed": "no"}, "true or false"),
         ("BenitoEtAl1992Friuli", "SA(1)", {"vs30": 500}, "intermediate.*no coeff.*site_class"),
-        ("BenitoEtAl1992Friuli", "SA(0.1)", {"vs30": [900, 200]}, "row 1.*soft.*0.5 to 10 s.*site_"),
+        (
+            "BenitoEtAl1992Friuli",
+            "SA(0.1)",
+            {"vs30": [900, 200]},
+            "row 1.*soft.*0.5 to 10 s.*site_",
+        ),
         ("BenitoEtAl1992Irpinia", "SA(1)", {"site_class": "intermediate"}, "0.2 s on intermediate"),
     ],
 )

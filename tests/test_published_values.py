@@ -55,7 +55,9 @@ def test_coefficients_equal_their_source(ours, theirs):
 def numeric_rows(paper, start, end):
     text = shared(f"papers/{paper}.txt").read_text()
     lines = text[text.index(start) :].split(end)[0].splitlines()
-    return [[float(x) for x in line.split()] for line in lines if re.fullmatch(r"[-\d.\s]+\d", line)]
+    return [
+        [float(x) for x in line.split()] for line in lines if re.fullmatch(r"[-\d.\s]+\d", line)
+    ]
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from itagmpe import _core, predict
 from itagmpe.measures import parse_measures
 from itagmpe.models import build
 from support import random_scenarios, shared
+from transcribed_regressions import records
 
 RVT = "WeakMotionRVT"
 PERIODS = np.geomspace(0.01, 10, 13)
@@ -42,8 +43,8 @@ def smsim_file(run, ending):
     return next(shared("reference/smsim").glob(f"test-{run}.*{ending}"))
 
 
-def in_cgs(run, imts):
-    result = predict(RVT, imts, mag=6, rhypo=20, **SMSIM_RUNS[run])
+def in_cgs(run, imts, **changes):
+    result = predict(RVT, imts, mag=6, rhypo=20, **SMSIM_RUNS[run], **changes)
     return result.median * [{"cm/s": 1, "m/s": 100}.get(unit, 980.665) for unit in result.units]
 
 
@@ -65,8 +66,20 @@ def test_smsim_response_spectrum(run):
 def test_smsim_peaks(run):
     summary = smsim_file(run, "gmrv.sum").read_text()
     labels = ("pga(cm/s2)", "pgv(cm/s)", "Arias intensity (cm/s)")
-    expected = [float(re.search(re.escape(label) + r".*\n\s*(\S+)", summary)[1]) for label in labels]
-    assert_allclose(in_cgs(run, ["PGA", "PGV", "IA"]), expected, rtol=5e-3)
+    expected = [
+        float(re.search(re.escape(label) + r".*\n\s*(\S+)", summary)[1]) for label in labels
+    ]
+    assert_allclose(in_cgs(run, ["PGA", "PGV"]), expected[:2], rtol=5e-3)
+    changes = {}
+    if run == "bt15_wna":
+        # That run interpolates ln amplification against frequency, where we take ln frequency.
+        # The spectra differ by up to 0.4 %, which Arias intensity doubles.
+        rows = [row for row in records("amplification") if row["name"] == "boore-2016-vs760"]
+        knots = [[float(row[name]) for row in rows] for name in ("frequency", "factor")]
+        dense = np.geomspace(0.01, 100, 300)
+        ln_factor = np.interp(dense, knots[0], np.log(knots[1]))
+        changes["amplification"] = np.column_stack([dense, np.exp(ln_factor)])
+    assert_allclose(in_cgs(run, ["IA"], **changes), expected[2], rtol=1e-3)
 
 
 def random_parameters(seed, rms_duration="BJ84"):
@@ -154,7 +167,9 @@ def test_interpolation_stays_within_half_a_percent_hinges_included(seed):
     rng = np.random.default_rng(seed)
     hinges = np.array([row[0] for row in parameters["spreading"] + parameters["path_duration"]])
     hinges = np.sqrt(np.maximum(hinges**2 - parameters["pseudo_depth"] ** 2, 0))
-    mag = np.append(rng.uniform(0, 10.5, 3000), np.resize([m for m, _ in parameters["stress_drop"]], 500))
+    mag = np.append(
+        rng.uniform(0, 10.5, 3000), np.resize([m for m, _ in parameters["stress_drop"]], 500)
+    )
     r = np.exp(rng.uniform(-2, 8, 3500))
     r[::3] = rng.choice(hinges, len(r[::3])) * rng.choice([0.99, 1, 1.01], len(r[::3]))
     imts = [*ALL_MEASURES, "FAS(3)"]
@@ -240,5 +255,5 @@ def test_a_bad_parameters_file_is_named(tmp_path, text, message):
 
 @pytest.mark.parametrize("imt", ["SA(0.009)", "SA(10.1)", "FAS(0)", "PGD"])
 def test_an_unsupported_measure_lists_what_there_is(imt):
-    with pytest.raises(ValueError, match="SA from 0.01 to 10 s, FAS from"):
+    with pytest.raises(ValueError, match=r"SA from 0.01 to 10 s, FAS from"):
         predict("BindiEtAl2004RVT", imt, mag=5, rhypo=10)

@@ -65,10 +65,24 @@ def classic_cases() -> Iterator[Case]:
     for model, function, table, distance, sites, ms_from in (
         ("ZonnoMontaldo2002", papers.zonno_montaldo, "zonno_montaldo_2002", "repi", (751, 750), 99),
         ("BindiEtAl2004", papers.bindi_2004, "bindi_2004", "rhypo", (751, 750), 99),
-        ("SabettaPugliese1996Native", papers.sabetta_pugliese, "sabetta_pugliese_1996", "repi", (800, 799, 400, 399), 5.5),
-        ("AmbraseysEtAl1996Native", papers.ambraseys, "ambraseys_1996", "rjb", (751, 750, 361, 360), 0),
+        (
+            "SabettaPugliese1996Native",
+            papers.sabetta_pugliese,
+            "sabetta_pugliese_1996",
+            "repi",
+            (800, 799, 400, 399),
+            5.5,
+        ),
+        (
+            "AmbraseysEtAl1996Native",
+            papers.ambraseys,
+            "ambraseys_1996",
+            "rjb",
+            (751, 750, 361, 360),
+            0,
+        ),
         ("BindiEtAl2010", papers.bindi_2010, "bindi_2010", "rjb", (800, 799, 400, 399), None),
-    ):  # fmt: skip
+    ):
         measures = list(papers.table(table))
         yield regression(model, function, measures, distance, sites)
         if ms_from is not None:
@@ -94,12 +108,18 @@ def ita10_cases() -> Iterator[Case]:
             lambda *scenario, f=function, each=measures: [f(one, *scenario) for one in each],
         )
         unknown = partial(function, rake=None)
-        yield regression(model, unknown, measures, "rjb", [500], "UNKNOWN", [15], mechanism="unknown")
+        yield regression(
+            model, unknown, measures, "rjb", [500], "UNKNOWN", [15], mechanism="unknown"
+        )
 
 
 def benito_cases() -> Iterator[Case]:
     sites = {"rock": [751], "intermediate": [750, 360], "soft": [359]}
-    for suffix, name in (("Friuli", "friuli_psa"), ("FriuliPSV", "friuli_psv"), ("Irpinia", "irpinia")):
+    for suffix, name in (
+        ("Friuli", "friuli_psa"),
+        ("FriuliPSV", "friuli_psv"),
+        ("Irpinia", "irpinia"),
+    ):
         model = f"BenitoEtAl1992{suffix}"
         for site_class, vs30 in sites.items():
             if periods := list(papers.table(f"benito_1992_{name}", site_class)):
@@ -107,7 +127,9 @@ def benito_cases() -> Iterator[Case]:
                 guarded, printed = (partial(papers.benito, name, on) for on in (True, False))
                 yield regression(model, guarded, periods, "rhypo", vs30, label)
                 label += "_AS_PRINTED"
-                yield regression(model, printed, periods, "rhypo", vs30, label, [3, 250], as_printed=True)
+                yield regression(
+                    model, printed, periods, "rhypo", vs30, label, [3, 250], as_printed=True
+                )
 
 
 def stochastic_cases() -> Iterator[Case]:

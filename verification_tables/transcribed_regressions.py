@@ -118,7 +118,9 @@ def ita10_deviation(name: str, measure: Measure) -> float:
     return ((1 - share) * rows[below][name] + share * rows[above][name]) * log(10)
 
 
-def benito(name: str, guarded: bool, period: float, mag: float, rhypo: float, vs30: float) -> Result:
+def benito(
+    name: str, guarded: bool, period: float, mag: float, rhypo: float, vs30: float
+) -> Result:
     site_class = "rock" if vs30 > 750 else "intermediate" if vs30 >= 360 else "soft"
     rows = table(f"benito_1992_{name}", site_class)
 

@@ -75,9 +75,11 @@ def motions(
 ) -> list[float]:
     r = max(hypot(distance, p.get("pseudo_depth", 0)), floor)
     duration = 1 / corner_and_moment(p, mag)[0] + line(p["path_duration"], r, extend=True)
-    step = 0.002
-    frequencies = [1e-4 * exp(step * (i + 0.5)) for i in range(9000)]
-    power = [2 * fourier(p, mag, r, f) ** 2 * f * step for f in frequencies]
+    # Cells end where Q steps, since one astride a step would cost the sum its accuracy.
+    steps = [piece[0] for piece in p["q"][1:]]
+    cells = list(itertools.pairwise(sorted(steps + [1e-4 * exp(0.002 * i) for i in range(9000)])))
+    frequencies = [(low + high) / 2 for low, high in cells]
+    power = [2 * fourier(p, mag, r, (low + high) / 2) ** 2 * (high - low) for low, high in cells]
     method = p.get("rms_duration", "BJ84")
     c = boore_thompson(method[5:], mag, r) if method.startswith("BT15") else None
 

@@ -91,7 +91,9 @@ def _read_inputs(model: Model, inputs: Mapping[str, Any]) -> dict[str, Array]:
     arrays = {}
     for key in filter(None, model.fields):
         if key in inputs:
-            arrays[key] = _letters(model, inputs[key]) if key == "ec8" else _numbers(model, key, inputs[key])
+            arrays[key] = (
+                _letters(model, inputs[key]) if key == "ec8" else _numbers(model, key, inputs[key])
+            )
         elif key != "rake":
             alternative = ", or the option site_class" if key == "vs30" else ""
             raise ValueError(f"{model.name} needs {key}{alternative}")

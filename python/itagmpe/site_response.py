@@ -57,5 +57,7 @@ def _positive(name: str, value: ArrayLike) -> NDArray[np.float64]:
     valid = np.isfinite(array) & (array > 0)
     if not valid.all():
         row = int(np.argmin(valid))
-        raise ValueError(f"{name} is {array.flat[row]:g} in row {row}; it must be finite and above 0")
+        raise ValueError(
+            f"{name} is {array.flat[row]:g} in row {row}; it must be finite and above 0"
+        )
     return array

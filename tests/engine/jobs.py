@@ -12,6 +12,7 @@ from openquake.calculators.base import run_calc
 from openquake.commonlib import datastore, logs
 from openquake.hazardlib import valid
 from openquake.hazardlib.contexts import simple_cmaker
+from openquake.hazardlib.imt import from_string
 from scipy.stats import truncnorm
 
 from itagmpe import predict
@@ -66,7 +67,9 @@ def write_job(folder, models=(), **settings):
     (folder / "source.xml").write_text(SOURCE)
     if models:
         (folder / "gmpes.xml").write_text(logic_tree(models))
-    lines = [f"{key} = {value}" for key, value in (SETTINGS | settings).items() if value is not None]
+    lines = [
+        f"{key} = {value}" for key, value in (SETTINGS | settings).items() if value is not None
+    ]
     (folder / "job.ini").write_text("\n".join(["[general]", *lines]))
     return folder / "job.ini"
 
@@ -117,7 +120,7 @@ def mean_stds(model, imts, inputs):
     context = maker.new_ctx(len(inputs["mag"]))
     for name in set(inputs) & set(context.dtype.names):
         context[name] = inputs[name]
-    order = [list(maker.imtls).index(str(valid.intensity_measure_type(imt))) for imt in imts]
+    order = [maker.imts.index(from_string(imt)) for imt in imts]
     return maker.get_mean_stds([context], split_by_mag=False)[:, 0, order]
 
 

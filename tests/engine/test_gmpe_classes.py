@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from jobs import mean_stds
 from numpy.testing import assert_allclose, assert_array_equal
 from openquake.hazardlib import const, contexts, valid
 from openquake.hazardlib.gsim.base import CoeffsTable, registry
@@ -15,6 +14,7 @@ from openquake.hazardlib.imt import PGA, PGV, SA
 import itagmpe
 from itagmpe import engine
 from itagmpe.engine.gmpe import ItalianGMPE
+from jobs import mean_stds
 from support import (
     BENITO,
     QUANTITIES,
@@ -167,7 +167,7 @@ def test_a_subclass_may_override_or_edit_its_coefficients():
     assert_allclose(compute(variant, context, [PGA()])[0] - base, np.log(2))
     variant.COEFFS[PGA()]["a"] = -0.632
     assert_allclose(compute(variant, context, [PGA()])[0] - base, np.log(10))
-    with pytest.raises(ValueError, match="the model gives PGA$"):
+    with pytest.raises(ValueError, match=r"the model gives PGA$"):
         compute(variant, context, [PGV()])
 
 

@@ -3,10 +3,10 @@ import runpy
 
 import numpy as np
 import pytest
-from jobs import EPICENTRAL, LEVELS, expected_curve, mean_stds, run, write_job
 from numpy.testing import assert_allclose
 
 from itagmpe import predict
+from jobs import EPICENTRAL, LEVELS, expected_curve, mean_stds, run, write_job
 from support import BENITO, EXAMPLES, READY
 
 ITA10 = "BindiEtAl2011Horizontal"
@@ -30,7 +30,8 @@ def test_a_model_named_in_job_ini_warns_once_and_never_of_its_range(tmp_path, ca
 
 def test_wrapped_models_in_a_job(tmp_path):
     models = [
-        "[ModifiableGMPE]\ngmpe.ZonnoMontaldo2002 = {}\nset_fixed_total_sigma.total_sigma.PGA = 0.5",
+        "[ModifiableGMPE]\ngmpe.ZonnoMontaldo2002 = {}\n"
+        "set_fixed_total_sigma.total_sigma.PGA = 0.5",
         f"[AvgGMPE]\nb1.{ITA10}.weight = 0.5\nb2.BindiEtAl2010.weight = 0.5",
     ]
     modified, averaged = run(write_job(tmp_path, models))["hcurves-rlzs"][0, :, 0]
@@ -43,7 +44,9 @@ def test_wrapped_models_in_a_job(tmp_path):
 def test_ec8_classes_come_from_the_site_model(tmp_path):
     (tmp_path / "sites.csv").write_text("lon,lat,vs30,ec8\n12.9,43.1,850,E\n")
     model = f'[{ITA10}]\nsite_class = "ec8"'
-    job = write_job(tmp_path, [model], sites=None, site_model_file="sites.csv", reference_vs30_value=None)
+    job = write_job(
+        tmp_path, [model], sites=None, site_model_file="sites.csv", reference_vs30_value=None
+    )
     expected = expected_curve("PGA", ITA10, site_class="E")
     assert_allclose(run(job)["hcurves-rlzs"][0, 0, 0], expected, rtol=0.01)
 
@@ -151,7 +154,9 @@ def test_two_parameters_files_of_one_name_stay_apart_when_reloaded(tmp_path):
     models = []
     for folder, stress_drop in (("low", 1), ("high", 9)):
         (tmp_path / folder).mkdir()
-        (tmp_path / folder / "region.toml").write_text(f"stress_drop = {stress_drop}\nq = [[0, 49, 0.9]]")
+        (tmp_path / folder / "region.toml").write_text(
+            f"stress_drop = {stress_drop}\nq = [[0, 49, 0.9]]"
+        )
         models.append(f'[BindiEtAl2004RVT]\nparameters_file = "{folder}/region.toml"')
     store = run(write_job(tmp_path, models))
     for path in tmp_path.glob("*/region.toml"):

@@ -5,9 +5,9 @@ import subprocess
 import sys
 
 import numpy as np
-from jobs import expected_curve, oq, stored, write_job, zmq_environment
 from numpy.testing import assert_allclose
 
+from jobs import expected_curve, oq, stored, write_job, zmq_environment
 from support import EXAMPLES
 
 MODELS = ["ZonnoMontaldo2002", "BindiEtAl2004RVT"]

@@ -111,7 +111,9 @@ class ItalianGMPE(GMPE):
         super().__init_subclass__()
         if "MODEL" in vars(cls) and taken and getattr(taken, "MODEL", None) != cls.MODEL:
             registry[cls.__name__] = taken
-            warn_once(f"{cls.__name__} names a model of hazardlib's, so itagmpe's is not registered")
+            warn_once(
+                f"{cls.__name__} names a model of hazardlib's, so itagmpe's is not registered"
+            )
 
     def __init__(self, **options: object) -> None:
         super().__init__()

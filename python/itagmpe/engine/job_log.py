@@ -8,17 +8,23 @@ from itagmpe.alerts import AssumptionWarning
 _said: set[tuple[object, str]] = set()
 
 
-def _current_job() -> object:
+def current_job() -> object:
     """The engine's log handler carries the job's id, in the main process only."""
     handlers = logging.getLogger().handlers
     return next((handler.job_id for handler in handlers if hasattr(handler, "job_id")), None)
 
 
+def log_once(level: int, message: str) -> None:
+    """Once per job, or once per process outside a job."""
+    key = (current_job(), message)
+    if key not in _said:
+        _said.add(key)
+        logging.getLogger("itagmpe").log(level, "%s", message)
+
+
 def warn_once(message: str) -> None:
     """The engine builds each model several times, and sends Python's warnings past its log."""
-    job = _current_job()
-    if job is None:
+    if current_job() is None:
         warnings.warn(message, AssumptionWarning, stacklevel=1)
-    elif (job, message) not in _said:
-        _said.add((job, message))
-        logging.warning("%s", message)
+    else:
+        log_once(logging.WARNING, message)

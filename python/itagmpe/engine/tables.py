@@ -63,7 +63,7 @@ class LiveTable(Table):
 
 
 class PeriodCheck(CoeffsTable):
-    """Lets the engine's early check, which tries every table of a model, raise the model's error."""
+    """Lets the engine's early check, which tries each of a model's tables, raise our error."""
 
     def __init__(self, model: Model, coeffs: CoeffsTable) -> None:
         vars(self).update(vars(coeffs))

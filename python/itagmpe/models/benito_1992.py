@@ -28,9 +28,7 @@ def _read_classes(name: str) -> dict[str, Table]:
 
 
 def _site_classes(tables: Mapping[str, Table]) -> dict[str, str]:
-    return {
-        name: f"{SITES.definitions[name]}; {table.summary()}" for name, table in tables.items()
-    }
+    return {name: f"{SITES.definitions[name]}; {table.summary()}" for name, table in tables.items()}
 
 
 class Benito(Regression):

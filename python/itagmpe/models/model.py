@@ -21,7 +21,7 @@ _ALLOWED = {
     "mag": f"a finite magnitude, within ±{_core.MAGNITUDE_LIMIT:g}",
     "vs30": "finite and not negative, in m/s",
     "ec8": "one of the letters A to E",
-    "rake": "from -180 to 180 degrees",
+    "rake": "from -180 to 180 degrees, or from 0 to 360",
 }
 _ALLOWED_DISTANCE = f"finite and not negative, in km (at most {_core.DISTANCE_LIMIT:g})"
 

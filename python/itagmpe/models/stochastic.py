@@ -122,7 +122,9 @@ class WeakMotionRVT(Model):
             keys = [key for key in self.description.options if key != "parameters_file"]
             content = read_parameters_file(self.name, path)
             self.from_file = Options(f"{self.name} (in {path})", content, keys).given
-        self.chosen = Options(self.name, self.without_files(explicit.given), self.description.options)
+        self.chosen = Options(
+            self.name, self.without_files(explicit.given), self.description.options
+        )
         preset = PRESETS.get(self.chosen.choice("preset", PRESETS) or "", self.default_preset)
         super().__init__({**preset.parameters, **self.chosen.given})
 
@@ -145,7 +147,9 @@ class WeakMotionRVT(Model):
             notes.append("the method gives no sigma, so ITA10's is borrowed (set sigma)")
         if "amplification" not in self.chosen:
             value = self.options.given.get("amplification", 1)
-            notes.append(f"Vs30 is ignored, and every site amplifies by {value} (set amplification)")
+            notes.append(
+                f"Vs30 is ignored, and every site amplifies by {value} (set amplification)"
+            )
         return notes
 
     def check(self, measure: Measure, table: Table | None = None) -> None:

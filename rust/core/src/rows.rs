@@ -165,7 +165,7 @@ impl Reader {
         self.site.classify(start, values, category)?;
         if let Some(column) = inputs.rake {
             column.gather(start, values);
-            check(Field::Rake, start, values, -180.0, 180.0)?;
+            check(Field::Rake, start, values, -180.0, 360.0)?;
             for (category, &rake) in category.iter_mut().zip(&*values) {
                 *category = *category * MECHANISMS as u8 + mechanism_of(rake);
             }
@@ -217,9 +217,10 @@ impl SiteRule {
     }
 }
 
-/// hazardlib's limits: within 30 degrees of horizontal is strike slip.
+/// hazardlib's limits: within 30 degrees of horizontal is strike slip. 270 means -90.
 #[inline(always)]
 pub fn mechanism_of(rake: f64) -> u8 {
+    let rake = if rake > 180.0 { rake - 360.0 } else { rake };
     let strike_slip = (rake.abs() <= 30.0) | (rake.abs() >= 150.0);
     if strike_slip { 2 } else { u8::from(rake > 0.0) }
 }
