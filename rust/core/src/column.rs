@@ -52,10 +52,18 @@ impl Column<'_> {
         } else if let Some((last, rest)) = out.split_last_mut() {
             // The column's last record may end with the field, short of a whole stride.
             *last = first(&bytes[rest.len() * self.stride..]);
-            let mut offset = 0;
-            for value in rest {
-                *value = first(&bytes[offset..offset + N]);
-                offset += self.stride;
+            // Four rows to a bounds check.
+            let (fours, remainder) = rest.as_chunks_mut::<4>();
+            let (mut bytes, stride) = (bytes, self.stride);
+            for values in fours {
+                let records;
+                (records, bytes) = bytes.split_at(4 * stride);
+                for (i, value) in values.iter_mut().enumerate() {
+                    *value = first(&records[i * stride..]);
+                }
+            }
+            for (i, value) in remainder.iter_mut().enumerate() {
+                *value = first(&bytes[i * stride..]);
             }
         }
     }

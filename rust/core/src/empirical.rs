@@ -1,8 +1,9 @@
 //! Evaluates a regression model over many rows, whatever its functional form.
 
 use crate::forms::Form;
+use crate::offsets::Offsets;
 use crate::output::{Deviations, Quantity, Sink};
-use crate::rows::{BLOCK, Block, CATEGORIES, Inputs, MECHANISMS, Reader, RowError};
+use crate::rows::{BLOCK, Block, Inputs, MECHANISMS, Reader, RowError};
 use crate::simd::{Task, Width};
 
 /// One measure's prediction for the site classes and mechanisms that share its coefficients.
@@ -10,7 +11,7 @@ use crate::simd::{Task, Width};
 pub struct Curve {
     /// ln Y is their weighted sum, plus the category's offset.
     forms: Vec<(f64, Form)>,
-    offsets: [f64; CATEGORIES],
+    offsets: Offsets,
     covered: u32,
     deviations: Deviations,
 }
@@ -23,15 +24,8 @@ impl Curve {
         mechanism_terms: [Option<f64>; MECHANISMS],
         deviations: Deviations,
     ) -> Self {
-        let mut offsets = [f64::NAN; CATEGORIES];
-        let mut covered = 0;
-        for (category, offset) in offsets.iter_mut().enumerate() {
-            let site = site_terms.get(category / MECHANISMS).copied().flatten();
-            if let (Some(site), Some(mechanism)) = (site, mechanism_terms[category % MECHANISMS]) {
-                *offset = site + mechanism;
-                covered |= 1 << category;
-            }
-        }
+        let offsets = Offsets::new(site_terms, mechanism_terms);
+        let covered = offsets.covered();
         Self {
             forms,
             offsets,
@@ -42,14 +36,12 @@ impl Curve {
 
     /// Leaves ln Y in the block's scratch array.
     #[inline(always)]
-    fn evaluate<const FMA: bool>(&self, block: &mut Block) {
+    fn evaluate<const FMA: bool>(&self, width: Width, block: &mut Block) {
         let out = &mut block.scratch[..block.len];
         if block.present.is_power_of_two() {
-            out.fill(self.offsets[block.present.trailing_zeros() as usize]);
+            out.fill(self.offsets.of(block.category[0]));
         } else {
-            for (out, &category) in out.iter_mut().zip(&block.category) {
-                *out = self.offsets[usize::from(category) % CATEGORIES];
-            }
+            self.offsets.look_up(width, &block.category, out);
         }
         for (weight, form) in &self.forms {
             form.add::<FMA>(*weight, &block.magnitude, &block.distance, out);
@@ -83,6 +75,7 @@ impl Kernel {
     ) -> Result<(), RowError> {
         width.dispatch(Evaluation {
             kernel: self,
+            width,
             inputs,
             uncovered,
             sink,
@@ -92,6 +85,7 @@ impl Kernel {
 
 struct Evaluation<'a, S> {
     kernel: &'a Kernel,
+    width: Width,
     inputs: &'a Inputs<'a>,
     uncovered: Uncovered,
     sink: &'a mut S,
@@ -107,7 +101,7 @@ impl<S: Sink> Task for Evaluation<'_, S> {
             self.kernel.reader.read(self.inputs, start, &mut block)?;
             for (measure, curves) in self.kernel.measures.iter().enumerate() {
                 if let Some(curve) = curves.iter().find(|c| block.present & !c.covered == 0) {
-                    curve.evaluate::<FMA>(&mut block);
+                    curve.evaluate::<FMA>(self.width, &mut block);
                     self.sink
                         .write(Quantity::Mean, measure, start, &block.scratch[..block.len]);
                     self.sink
@@ -139,7 +133,7 @@ impl<S: Sink> Evaluation<'_, S> {
             if curve.covered & block.present == 0 {
                 continue;
             }
-            curve.evaluate::<FMA>(block);
+            curve.evaluate::<FMA>(self.width, block);
             let Deviations { sigma, tau, phi } = curve.deviations;
             for (i, &mean) in block.scratch[..block.len].iter().enumerate() {
                 // The offset of a category that the curve does not cover is NaN.
