@@ -35,3 +35,23 @@ def width(request):
     _core.use_vector_width(request.param)
     yield request.param
     _core.use_vector_width(_core.vector_widths()[-1])
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--all-engine-cases",
+        action="store_true",
+        help="compare the fast hazard path on all of the engine's own cases and demos",
+    )
+
+
+def pytest_terminal_summary(terminalreporter):
+    reports = terminalreporter.getreports("passed") + terminalreporter.getreports("failed")
+    cases = [dict(report.user_properties) for report in reports if report.user_properties]
+    if cases:
+        fast = [case for case in cases if case["fast"]]
+        terminalreporter.write_line(
+            f"Fast hazard: {len(cases)} of the engine's cases ran on and off; {len(fast)} took the "
+            f"fast path, {sum(case['declined'] for case in fast)} of them in part. The worst "
+            f"difference is {max(case['worst'] for case in cases):.1%} of the tolerance."
+        )
