@@ -1,0 +1,5 @@
+import sys
+
+from itagmpe.cli import main
+
+sys.exit(main())

@@ -1,0 +1,37 @@
+"""The `itagmpe` command."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from itagmpe.alerts import AssumptionWarning
+from itagmpe.cli.arguments import parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    top = parser()
+    options = top.parse_args(arguments)
+    if options.command is None:
+        top.print_help()
+        return 0
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    from itagmpe.cli import commands
+    from itagmpe.cli.printing import one_line
+
+    try:
+        # The commands print these as notes.
+        with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
+            getattr(commands, options.command)(options)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (ValueError, OSError, MemoryError) as error:
+        print(f"itagmpe: error: {one_line(str(error) or 'out of memory')}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0

@@ -1,0 +1,161 @@
+"""Our models and hazardlib's behind one face."""
+
+import importlib.util
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol, cast
+
+import numpy as np
+
+from itagmpe.comparison.logic_tree import read_logic_tree
+from itagmpe.comparison.notes import Notes
+from itagmpe.measures import Measure
+from itagmpe.model_text import Specification, parse_specification
+from itagmpe.models import MODELS, build
+from itagmpe.models.description import Description, component_of
+from itagmpe.models.model import Array, Columns
+from itagmpe.models.options import suggestion
+from itagmpe.text_files import FilePath
+
+
+class Relation(Protocol):
+    description: Description
+    # As a logic tree should hold it: with no path that depends on the working folder.
+    portable: Specification
+    inputs: Sequence[str]
+    ranges: Mapping[str, tuple[float, float]]
+    warning: str | None
+    has_unknown_mechanism: bool
+
+    def check(self, measure: Measure) -> None: ...
+
+    def evaluate(
+        self, measures: Sequence[Measure], inputs: Mapping[str, Array], strict: bool
+    ) -> Array:
+        """ln median, sigma, tau and phi, as (4, measures, rows).
+
+        Unless `strict`, a row whose site class or mechanism the model lacks is NaN.
+        """
+
+
+class OwnRelation:
+    has_unknown_mechanism = True
+
+    def __init__(self, specification: Specification) -> None:
+        self.model = model = build(*specification)
+        self.description = model.description
+        self.portable = Specification(model.name, model.without_files(specification.options))
+        self.inputs: Sequence[str] = [name for name in model.fields if name]
+        self.ranges = model.ranges
+        self.warning = model.warning()
+
+    def check(self, measure: Measure) -> None:
+        self.model.check(measure)
+
+    def evaluate(
+        self, measures: Sequence[Measure], inputs: Mapping[str, Array], strict: bool
+    ) -> Array:
+        kernel = self.model.kernel(measures)
+
+        def on(rows: Array | slice, without: str = "") -> Array:
+            columns = [
+                inputs[name][rows] if name and name != without else None
+                for name in self.model.fields
+            ]
+            out = np.empty((4, len(measures), len(inputs["mag"][rows])))
+            try:
+                kernel.evaluate(cast(Columns, tuple(columns)), tuple(out), not strict)
+            except ValueError as error:
+                raise self.model.explain(error, measures) from None
+            return out
+
+        if "rake" not in self.inputs or not (unknown := np.isnan(inputs["rake"])).any():
+            return on(slice(None))
+        out = np.empty((4, len(measures), len(unknown)))
+        out[:, :, ~unknown], out[:, :, unknown] = on(~unknown), on(unknown, without="rake")
+        return out
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    label: str
+    relation: Relation
+    # From a logic tree: the default under None, and any others by measure.
+    weights: Mapping[Measure | None, float] = field(default_factory=dict)
+
+    def component(self, measure: Measure) -> str:
+        return component_of(self.relation.description, measure)
+
+    def predict(
+        self, measures: Sequence[Measure], inputs: Mapping[str, Array], strict: bool = False
+    ) -> Array:
+        out = self.relation.evaluate([measure.predicted for measure in measures], inputs, strict)
+        out[0] += np.array([measure.ln_factor for measure in measures])[:, None]
+        if not self.relation.description.splits_sigma:
+            out[2:] = np.nan
+        return out
+
+    def outside(self, inputs: Mapping[str, Array]) -> Array:
+        """The rows beyond the calibrated ranges, which hazardlib's models do not state."""
+        beyond = np.zeros(len(inputs["mag"]), bool)
+        for name, (low, high) in self.relation.ranges.items():
+            beyond |= (inputs[name] < low) | (inputs[name] > high)
+        return beyond
+
+
+def _relation(specification: Specification) -> Relation:
+    name = specification.name
+    if name in MODELS:
+        return OwnRelation(specification)
+    if importlib.util.find_spec("openquake") is None:
+        raise ValueError(
+            f"there is no model {name!r}{suggestion(name, MODELS)} in itagmpe, and hazardlib's "
+            "models need OpenQuake, which is not installed"
+        )
+    from itagmpe.engine.any_gmpe import HazardlibRelation
+
+    return HazardlibRelation(specification)
+
+
+def load_candidates(
+    models: Any, logic_tree: FilePath | None, region: str | None, notes: Notes
+) -> list[Candidate]:
+    """The logic tree's branches, then the models."""
+    branches = read_logic_tree(logic_tree, region, notes) if logic_tree is not None else []
+    is_pair = isinstance(models, tuple) and len(models) == 2 and isinstance(models[1], Mapping)
+    is_one = is_pair or isinstance(models, str) or hasattr(models, "compute")
+    for given in [models] if is_one else () if models is None else models:
+        specification = parse_specification(given)
+        if all(specification != known for known, _ in branches):
+            branches.append((specification, {}))
+        else:
+            notes.add(f"{specification} is given twice, and taken once.")
+    if not branches:
+        raise ValueError("no model was given; name one or more, or a logic tree")
+
+    candidates: list[Candidate] = []
+    for number, (specification, weights) in enumerate(branches, start=1):
+        label = str(specification)
+        if len(label) > 100 or any(label == other.label for other in candidates):
+            label = f"{specification.name} #{number}"
+        candidates.append(Candidate(label, _relation(specification), weights))
+        if warning := candidates[-1].relation.warning:
+            notes.add(f"{warning}.")
+    return candidates
+
+
+def flag_mixtures(
+    candidates: Sequence[Candidate], measures: Sequence[Measure], notes: Notes
+) -> None:
+    components: dict[str, dict[str, None]] = {}
+    scales: dict[str, list[str]] = {}
+    for candidate in candidates:
+        for measure in measures:
+            components.setdefault(candidate.component(measure), {})[candidate.label] = None
+        converts = str(candidate.relation.portable.options.get("magnitude_conversion")).lower()
+        scale = "Mw" if converts == "mps04" else candidate.relation.description.magnitude_scale
+        scales.setdefault(scale, []).append(candidate.label)
+    for what, groups in (("components", components), ("magnitude scales", scales)):
+        if len(groups) > 1:
+            listed = "; ".join(f"{key} ({', '.join(labels)})" for key, labels in groups.items())
+            notes.add(f"Mixed {what}, not converted: {listed}.")

@@ -1,0 +1,212 @@
+"""The curves and recordings of trellis plots, as tables."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from itagmpe.comparison.candidates import Candidate
+from itagmpe.comparison.flatfile import Flatfile
+from itagmpe.comparison.notes import Notes
+from itagmpe.comparison.scenarios import DEPTH, Scenarios, check_settings, first_impossible
+from itagmpe.measures import Measure, spectral
+from itagmpe.models.model import Array
+
+MEAN = "Weighted mean"
+_DEFAULTS = {"vs30": 800.0, "rake": -90.0, "hypo_depth": DEPTH}
+# Our choice of the recordings that belong in a panel.
+MAGNITUDE_WINDOW = 0.25
+DISTANCE_FACTOR = 1.3
+
+
+@dataclass(frozen=True)
+class Trellis:
+    measures: Sequence[Measure]
+    magnitudes: Sequence[float]
+    distances: Sequence[float]
+    settings: Mapping[str, Any]
+
+    @staticmethod
+    def checked(
+        candidates: Sequence[Candidate],
+        measures: Sequence[Measure],
+        magnitudes: Any = (4.5, 5.5, 6.5),
+        distances: Any = (10, 30, 100),
+        settings: Mapping[str, Any] | None = None,
+    ) -> "Trellis":
+        check_settings(settings, {name for each in candidates for name in each.relation.inputs})
+        for name in {"mag", "repi", "rjb", "rhypo", "rrup"} & set(settings or ()):
+            raise ValueError(f"{name} cannot be set in a trellis; use --mags and --distances")
+        axes = []
+        for name, given in (("mag", magnitudes), ("repi", distances)):
+            values = np.unique(np.asarray(given, dtype=float))
+            if not 0 < len(values) <= 8 or np.isnan(values).any():
+                raise ValueError("a trellis takes from 1 to 8 magnitudes, and as many distances")
+            if impossible := first_impossible(name, values):
+                raise ValueError(impossible[1].strip())
+            axes.append(values.tolist())
+        return Trellis(measures, axes[0], axes[1], {**_DEFAULTS, **(settings or {})})
+
+    def geometry(self) -> str:
+        values = ", ".join(
+            f"{name} {value}".removesuffix(".0") for name, value in self.settings.items()
+        )
+        return (
+            "The source is a point: repi = rjb = distance, and rhypo = rrup = "
+            f"√(distance² + hypo_depth²). Inputs: {values}."
+        )
+
+
+def curves(trellis: Trellis, candidates: Sequence[Candidate], notes: Notes) -> pd.DataFrame:
+    magnitudes, distances = trellis.magnitudes, trellis.distances
+    for measure in trellis.measures:
+        refusals = [refusal(candidate, measure) for candidate in candidates]
+        if all(refusals):
+            raise ValueError(refusals[0])
+        for reason in filter(None, refusals):
+            notes.add(f"{reason}.")
+    low, high = min(4, *magnitudes), max(7.5, *magnitudes)
+    periods = {period for each in candidates for period in each.relation.description.periods}
+    spectrum = [spectral(x) for x in _periods(periods)]
+    grids = {
+        "distance": (trellis.measures, magnitudes, np.geomspace(1, max(300, *distances), 75)),
+        "magnitude": (trellis.measures, np.linspace(low, high, 71).round(3), distances),
+        "period": (spectrum, magnitudes, distances),
+    }
+    frames = [
+        frame.assign(plot=plot)[["plot", *frame.columns]]
+        for plot, grid in grids.items()
+        for frame in _grid(trellis, candidates, *grid, notes)
+    ]
+    if not frames:
+        raise ValueError(f"no model covers these inputs. {' '.join(notes)}")
+    return pd.concat(frames, ignore_index=True)
+
+
+def _periods(tabulated: set[float]) -> list[float]:
+    """Every model's own periods, where its spectrum bends, and a regular grid for the gaps."""
+    if not tabulated:
+        return []
+    regular = (float(f"{x:.3g}") for x in np.geomspace(0.01, 10, 46))
+    inside = {x for x in regular if min(tabulated) < x < max(tabulated)}
+    return sorted(tabulated | inside)
+
+
+def refusal(candidate: Candidate, measure: Measure) -> str | None:
+    try:
+        candidate.relation.check(measure.predicted)
+    except ValueError as error:
+        return str(error)
+    return None
+
+
+def _grid(
+    trellis: Trellis,
+    candidates: Sequence[Candidate],
+    measures: Sequence[Measure],
+    magnitudes: Any,
+    distances: Any,
+    notes: Notes,
+) -> list[pd.DataFrame]:
+    magnitude, distance = (x.ravel() for x in np.meshgrid(magnitudes, distances, indexing="ij"))
+    slant = np.hypot(distance, Scenarios(1, {}.get, trellis.settings, notes)["hypo_depth"])
+    given = {"mag": magnitude, "repi": distance, "rjb": distance, "rhypo": slant, "rrup": slant}
+    scenarios = Scenarios(len(magnitude), given.get, trellis.settings, notes)
+
+    def frame(label: str, mean: Array, sigma: Array, outside: Array) -> pd.DataFrame:
+        def per_measure(values: Sequence[object]) -> Array:
+            return np.repeat(np.array(values), len(magnitude))
+
+        columns = {
+            "model": label,
+            "imt": per_measure([str(measure) for measure in measures]),
+            "period": per_measure([measure.period or np.nan for measure in measures]),
+            "mag": np.tile(magnitude, len(measures)),
+            "distance": np.tile(distance, len(measures)),
+            "median": np.exp(mean).ravel(),
+            "unit": per_measure([measure.unit for measure in measures]),
+            "sigma": sigma.ravel(),
+            "in_range": np.tile(~outside, len(measures)),
+        }
+        return pd.DataFrame(columns).dropna(subset="median")
+
+    frames = []
+    weighted, any_outside = (
+        np.zeros((len(measures), len(magnitude))),
+        np.zeros(len(magnitude), bool),
+    )
+    for candidate in candidates:
+        inputs, missing = scenarios.inputs_of(candidate)
+        for name in missing:
+            raise ValueError(f"{candidate.label} needs {name}; give it with --set {name}=VALUE")
+        covered = [i for i, measure in enumerate(measures) if not refusal(candidate, measure)]
+        out = np.full((2, *weighted.shape), np.nan)
+        if covered:
+            out[:, covered] = candidate.predict([measures[i] for i in covered], inputs)[:2]
+        if np.isnan(out[0, covered]).any():
+            notes.add(
+                f"{candidate.label} is not drawn where it lacks this site class or mechanism."
+            )
+        outside = candidate.outside(inputs)
+        frames.append(frame(candidate.label, out[0], out[1], outside))
+        if weights := candidate.weights:
+            column = np.array([weights.get(each, weights[None]) for each in measures])[:, None]
+            weighted += np.where(column > 0, column * out[0], 0)
+            any_outside |= outside
+    if any(candidate.weights for candidate in candidates):
+        frames.append(frame(MEAN, weighted, np.full_like(weighted, np.nan), any_outside))
+    return [each for each in frames if len(each)]
+
+
+def recordings(
+    flatfile: Flatfile, trellis: Trellis, candidates: Sequence[Candidate]
+) -> pd.DataFrame:
+    """In the first model's component: the trellis's measures, then the file's own spectrum."""
+    periods = sorted({motion.measure.period for motion in flatfile.keys} - {0.0})
+    frames = []
+    for measure in dict.fromkeys([*trellis.measures, *map(spectral, periods)]):
+        try:
+            component = flatfile.component_for(measure, candidates[0].component(measure))
+        except ValueError as error:
+            if measure in trellis.measures:
+                flatfile.notes.add(f"No recordings of {measure} are drawn: {error}.")
+            continue
+        columns = {
+            "row": flatfile.sheet.rows,
+            "imt": str(measure),
+            "period": measure.period or np.nan,
+        }
+        columns |= {"mag": flatfile["mag"], "distance": flatfile["rjb"], "component": component}
+        motion = np.exp(flatfile.ln_motion(measure, component))
+        frame = pd.DataFrame(columns | {"motion": motion, "unit": measure.unit})
+        frame = frame.dropna(subset=["mag", "distance", "motion"])
+        if measure not in trellis.measures:
+            places = itertools.product(trellis.magnitudes, trellis.distances)
+            masks = [in_panel(frame, {"mag": m, "distance": r}) for m, r in places]
+            frame = frame[np.any(masks, axis=0)]
+        frames.append(frame)
+    if not frames:
+        raise ValueError(f"{flatfile.sheet.name} has no recordings of these measures")
+    points = pd.concat(frames, ignore_index=True)
+    flatfile.notes.add(
+        f"Recordings ({', '.join(points['component'].unique())}) "
+        f"are drawn at rjb, on all sites, within {MAGNITUDE_WINDOW} of a panel's magnitude and a "
+        f"factor of {DISTANCE_FACTOR} of its distance."
+    )
+    return points
+
+
+def in_panel(points: pd.DataFrame, panel: Mapping[str, Any]) -> Array:
+    """The recordings that belong in a panel, which fixes two of imt, mag and distance."""
+    inside = np.ones(len(points), bool)
+    if "imt" in panel:
+        inside &= (points["imt"] == panel["imt"]).to_numpy()
+    if "mag" in panel:
+        inside &= np.abs(points["mag"].to_numpy() - panel["mag"]) <= MAGNITUDE_WINDOW + 1e-9
+    if "distance" in panel:
+        low, high = panel["distance"] / DISTANCE_FACTOR, panel["distance"] * DISTANCE_FACTOR
+        inside &= points["distance"].between(low, max(high, 1)).to_numpy()
+    return inside

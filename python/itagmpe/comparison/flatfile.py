@@ -1,0 +1,128 @@
+"""Recorded motions: each measure in hazardlib's units, for the component that a model predicts."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from itagmpe.comparison.columns import Motion, lacking, motion_of, read_columns
+from itagmpe.comparison.notes import Notes, counted
+from itagmpe.comparison.records import Records, names_in, select
+from itagmpe.comparison.scenarios import check_settings
+from itagmpe.comparison.units import Units
+from itagmpe.measures import Measure, spectral
+from itagmpe.models.description import (
+    GEOMETRIC_MEAN,
+    LARGER_HORIZONTAL,
+    ROTD50,
+    ROTD100,
+    VERTICAL,
+)
+from itagmpe.models.model import Array
+from itagmpe.models.table import Table
+
+UNSTATED = "unstated"
+CHANNELS = {
+    GEOMETRIC_MEAN: ("u", "v"),
+    LARGER_HORIZONTAL: ("u", "v"),
+    ROTD50: ("rotd50",),
+    ROTD100: ("rotd100",),
+    VERTICAL: ("w",),
+    UNSTATED: ("",),
+}
+_AVERAGES = (GEOMETRIC_MEAN, ROTD50, UNSTATED)
+_LARGEST = (LARGER_HORIZONTAL, ROTD100)
+# Our assumption: between periods further apart than this, a recorded spectrum is too rough.
+_WIDEST_GAP = 2.0
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read a flatfile. The fields are the public functions' keywords."""
+
+    query: str | None = None
+    columns: Mapping[str, str] | None = None
+    units: str | Mapping[str, str] | None = None
+    settings: Mapping[str, Any] | None = None
+
+
+class Flatfile(Records):
+    def __init__(
+        self, source: Any, reading: Reading, inputs: Collection[str], notes: Notes
+    ) -> None:
+        check_settings(reading.settings, inputs)
+        self.units = Units(reading.units, notes)
+        others = [*inputs, *names_in(reading.query)]
+        sheet = read_columns(source, reading.columns, others, motions=True)
+        if not sheet.cells:
+            raise lacking(sheet, "mag", "every model needs")
+        if reading.query:
+            sheet = select(sheet, reading.query, reading.settings, notes)
+        super().__init__(sheet, reading.settings, notes)
+        self.keys: dict[Motion, str] = {}
+        for key in sheet.cells:
+            if (motion := motion_of(key)) and self.keys.setdefault(motion, key) != key:
+                both = f"{sheet.headers[self.keys[motion]]} and {sheet.headers[key]}"
+                raise ValueError(f"{sheet.name}: {both} hold the same measure")
+        self._channels: dict[Motion, Array] = {}
+        self._unusable: dict[tuple[Measure, str], list[int]] = {}
+
+    def _neighbours(self, channel: str, measure: Measure) -> list[tuple[float, Measure]]:
+        table = Table({motion.measure: {} for motion in self.keys if motion.channel == channel})
+        for period in table.periods:
+            # A header rounds a period such as 1/3 s.
+            if math.isclose(period, measure.period, rel_tol=2e-3):
+                return [(1.0, spectral(period))]
+        around = table.neighbours(measure) if table.covers(measure) else []
+        is_rough = around and around[-1][1].period > _WIDEST_GAP * around[0][1].period
+        return [] if is_rough else around
+
+    def component_for(self, measure: Measure, wanted: str) -> str:
+        """The wanted component if the file has it, or else the nearest that it has."""
+        order = (*_LARGEST, *_AVERAGES) if wanted in _LARGEST else (*_AVERAGES, *_LARGEST)
+        for component in (wanted, *(() if wanted == VERTICAL else order)):
+            channels = CHANNELS.get(component)
+            if channels and all(self._neighbours(each, measure.predicted) for each in channels):
+                return component
+        if wanted == VERTICAL:
+            name = f"W_{measure.predicted}"
+            raise lacking(self.sheet, name, "is the vertical component that the model predicts")
+        raise lacking(self.sheet, str(measure.predicted), "was asked for")
+
+    def ln_motion(self, measure: Measure, component: str) -> Array:
+        """NaN where the motion is missing, zero or negative."""
+        parts, causes = [], np.zeros(self.count, int)
+        for channel in CHANNELS[component]:
+            around = self._neighbours(channel, measure.predicted)
+            if len(around) > 1:
+                self.notes.add(f"{measure} is interpolated between the flatfile's periods.")
+            total = np.zeros(self.count)
+            for weight, node in around:
+                values = self._channel(Motion(channel, node))
+                causes = np.select([np.isnan(values), values == 0, values < 0], [1, 2, 3], causes)
+                total += weight * np.log(np.where(values > 0, values, np.nan))
+            parts.append(total)
+        self._unusable[measure, component] = np.bincount(causes, minlength=4)[1:].tolist()
+        combine = np.max if component == LARGER_HORIZONTAL else np.mean
+        result: Array = combine(parts, axis=0) + measure.ln_factor
+        return result
+
+    def note_unusable(self, measure: Measure, components: Collection[str]) -> None:
+        for component in components:
+            counts = zip(
+                self._unusable[measure, component], ("missing", "zero", "negative"), strict=True
+            )
+            if found := [counted(count, f"{cause} motion") for count, cause in counts if count]:
+                which = f" ({component})" if len(components) > 1 else ""
+                self.notes.add(f"{measure}{which}: left out {', '.join(found)}.")
+
+    def _channel(self, motion: Motion) -> Array:
+        if motion not in self._channels:
+            key = self.keys[motion]
+            values = self.sheet.numbers(key)
+            if motion.channel in ("u", "v", "w") and motion.measure.kind in ("PGA", "PGV"):
+                values = np.abs(values)  # ESM's peaks are signed
+            self._channels[motion] = self.units.converted(values, motion, key, self)
+        return self._channels[motion]

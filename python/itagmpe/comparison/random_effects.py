@@ -1,0 +1,115 @@
+"""Linear regression with a random term per group, by maximum likelihood.
+
+This is the model of Abrahamson and Youngs 1992. The likelihood depends on the data only through
+the groups' means and the scatter within them, so the work is linear in rows.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+
+from itagmpe.models.model import Array
+
+# The between-group share of the variance, at which the likelihood's peak is first sought.
+_SHARES = np.array([0.0, 0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 0.9, 0.99, 1 - 1e-4, 1 - 1e-8])
+
+
+class Estimate(NamedTuple):
+    coefficients: Array
+    covariance: Array
+    tau: float
+    phi: float
+    # Minus twice the log-likelihood.
+    deviance: float
+    # The best linear unbiased prediction of each row's group term.
+    terms: Array
+
+
+def can_split(groups: Array) -> bool:
+    """It takes two groups, and one with two rows."""
+    return bool(1 < len(np.unique(groups)) < len(groups))
+
+
+def fit_random_intercept(design: Array, response: Array, groups: Array) -> Estimate:
+    """`design` is (coefficients, rows), of full rank; `groups` are small whole numbers."""
+    rows = len(response)
+    data = np.vstack([design, response])
+    sizes = np.bincount(groups)
+    means = np.array([np.bincount(groups, values) for values in data]) / np.maximum(sizes, 1)
+    centred = data - means.take(groups, axis=1)
+    within = centred @ centred.T
+
+    def solve(ratios: Array) -> tuple[Array, Array, Array, Array]:
+        """For each τ²/φ²: the normal matrix, coefficients, weighted squares and group weights."""
+        weights = sizes / (1 + ratios[:, None] * sizes)
+        normal = within + (means * weights[:, None, :]) @ means.T
+        cross = normal[:, :-1, -1]
+        coefficients = np.linalg.solve(normal[:, :-1, :-1], cross[..., None])[..., 0]
+        squares = np.maximum(normal[:, -1, -1] - (coefficients * cross).sum(axis=1), 1e-300)
+        return normal[:, :-1, :-1], coefficients, squares, weights
+
+    def deviances(ratios: Array) -> Array:
+        spread = np.log1p(ratios[:, None] * sizes).sum(axis=1)
+        values: Array = rows * (1 + np.log(2 * math.pi * solve(ratios)[2] / rows)) + spread
+        return values
+
+    def slope(share: float) -> float:
+        _, [coefficients], [squares], [weights] = solve(np.array([share / (1 - share)]))
+        weighted = weights * (means[-1] - coefficients @ means[:-1])
+        return float(weights.sum() - rows * (weighted @ weighted) / squares)
+
+    best = int(deviances(_SHARES / (1 - _SHARES)).argmin())
+    share = _SHARES[best]
+    at_best = slope(share)
+    beside = _SHARES[np.clip(best + (1 if at_best < 0 else -1), 0, len(_SHARES) - 1)]
+    if at_best * slope(beside) < 0:
+        share = brentq(slope, share, beside, xtol=1e-9)
+
+    ratio = np.array([share / (1 - share)])
+    [normal], [coefficients], [squares], [weights] = solve(ratio)
+    variance = squares / rows
+    terms = ratio * weights * (means[-1] - coefficients @ means[:-1])
+    return Estimate(
+        coefficients,
+        variance * np.linalg.inv(normal),
+        math.sqrt(ratio[0] * variance),
+        math.sqrt(variance),
+        float(deviances(ratio)[0]),
+        terms[groups],
+    )
+
+
+class Split(NamedTuple):
+    """total = bias + between_event + within_event, of which between_station is a part.
+
+    What the ids cannot separate is NaN.
+    """
+
+    total: Array
+    bias: float
+    tau: float
+    phi: float
+    between_event: Array
+    within_event: Array
+    phi_s2s: float
+    phi_ss: float
+    between_station: Array
+
+
+def split_residuals(total: Array, events: Array | None, stations: Array | None) -> Split:
+    ones, unknown = np.ones((1, len(total))), np.full(len(total), np.nan)
+    if events is None or not can_split(events):
+        bias = float(total.mean())
+        is_one_event = events is not None and len(total) > 1 and not np.ptp(events)
+        phi, within = (float(total.std()), total - bias) if is_one_event else (math.nan, unknown)
+        return Split(total, bias, math.nan, phi, unknown, within, math.nan, math.nan, unknown)
+    by_event = fit_random_intercept(ones, total, events)
+    bias = float(by_event.coefficients[0])
+    within = total - bias - by_event.terms
+    by_station = (math.nan, math.nan, unknown)
+    if stations is not None and can_split(stations):
+        second = fit_random_intercept(ones, within, stations)
+        by_station = (second.tau, second.phi, second.terms)
+    return Split(total, bias, by_event.tau, by_event.phi, by_event.terms, within, *by_station)

@@ -1,0 +1,189 @@
+"""Models' inputs: the values that were given, and stated stand-ins for the rest."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from itagmpe.comparison.candidates import Candidate
+from itagmpe.comparison.notes import Notes
+from itagmpe.models.model import Array
+from itagmpe.models.options import suggestion
+
+# Our assumptions, for a point source: its depth and width in km, and a Vs30 within each EC8 class.
+DEPTH = 10.0
+WIDTH = 1.0
+CLASS_VS30 = {b"A": 1000.0, b"B": 560.0, b"C": 270.0, b"D": 150.0}
+EARTH_RADIUS = 6371.0
+
+_DISTANCE = (0.0, 20_000.0, "km")
+LIMITS = {
+    **dict.fromkeys(("mag", "emec_mw", "ml", "ms"), (-3.0, 10.0, "")),
+    **dict.fromkeys(("repi", "rhypo", "rjb", "rrup", "ry0", "width"), _DISTANCE),
+    **dict.fromkeys(("vs30", "vs30_m_sec_wa"), (10.0, 10_000.0, "m/s")),
+    **dict.fromkeys(("hypo_depth", "ztor"), (-10.0, 800.0, "km")),
+    "rake": (-180.0, 360.0, "degrees"),
+    "dip": (0.0, 90.0, "degrees"),
+}
+# A model can do without these: hazardlib derives the sediment depths from Vs30.
+_OPTIONAL = ("z1pt0", "z2pt5")
+
+
+def first_impossible(name: str, values: Array) -> tuple[int, str] | None:
+    low, high, unit = LIMITS.get(name, (-np.inf, np.inf, ""))
+    for index in np.flatnonzero((values < low) | (values > high) | np.isinf(values))[:1]:
+        return int(
+            index
+        ), f"{name} is {values[index]:g}; it must be from {low:g} to {high:g} {unit}"
+    return None
+
+
+def is_missing(values: Array) -> Array:
+    missing: Array = np.isnan(values) if values.dtype.kind == "f" else values == b""
+    return missing
+
+
+class Scenarios:
+    """`read` gives a quantity's values, with NaN for the missing ones, or None if there are none.
+
+    `settings` hold for the rows that have no value of their own.
+    """
+
+    def __init__(
+        self,
+        count: int,
+        read: Callable[[str], Array | None],
+        settings: Mapping[str, Any] | None,
+        notes: Notes,
+    ) -> None:
+        self.count = count
+        self.read = read
+        self.settings = {name: _setting(name, value) for name, value in (settings or {}).items()}
+        self.notes = notes
+        self._given: dict[str, Array] = {}
+        self.used: dict[str, Array] = {}
+
+    def given(self, name: str) -> Array:
+        if name not in self._given:
+            values = self.read(name)
+            if name in self.settings:
+                setting = np.full(self.count, self.settings[name])
+                values = (
+                    setting if values is None else np.where(is_missing(values), setting, values)
+                )
+            if values is None:
+                values = np.full(self.count, b"" if name == "ec8" else np.nan)
+            self._given[name] = (
+                np.where(values > 180, values - 360, values) if name == "rake" else values
+            )
+        return self._given[name]
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self.used:
+            self.used[name] = self._filled(name, self.notes)
+        return self.used[name]
+
+    def quietly(self, name: str) -> Array:
+        """For a use that changes no result, and so needs no note."""
+        return self._filled(name, Notes())
+
+    def inputs_of(self, candidate: Candidate) -> tuple[dict[str, Array], dict[str, Array]]:
+        """A model's inputs, and for each one that it cannot do without, the rows that lack it."""
+        relation = candidate.relation
+        inputs = {name: self[name] for name in relation.inputs}
+        optional = {*_OPTIONAL, *(["rake"] if relation.has_unknown_mechanism else [])}
+        for name in sorted(optional & set(inputs)):
+            how = "an unknown mechanism" if name == "rake" else "hazardlib's value for the Vs30"
+            self._note(self.notes, name, np.isnan(inputs[name]), how)
+            if name != "rake":
+                inputs["vs30"] = self["vs30"]
+        missing = {name: is_missing(inputs[name]) for name in inputs if name not in optional}
+        return inputs, {name: rows for name, rows in missing.items() if rows.any()}
+
+    def _note(self, notes: Notes, name: str, rows: Array, how: str) -> None:
+        if count := int(rows.sum()):
+            share = "" if count == self.count else f" in {count:,} of {self.count:,} rows"
+            notes.add(f"No {name}{share}: replaced by {how}.")
+
+    def _filled(self, name: str, notes: Notes) -> Array:
+        values = self.given(name)
+        stand_ins = self._stand_ins(name, lambda other: self._needed(other, values, notes))
+        while is_missing(values).any() and (stand_in := next(stand_ins, None)):
+            how, proposed = stand_in
+            replaced = is_missing(values) & ~np.isnan(proposed)
+            self._note(notes, name, replaced, how)
+            values = np.where(replaced, proposed, values)
+        return values
+
+    def _needed(self, name: str, dependent: Array, notes: Notes) -> Array:
+        """A stand-in's own ingredient, whose notes matter only if it stands in where it is used."""
+        matters = (is_missing(self.given(name)) & is_missing(dependent)).any()
+        return self._filled(name, notes if matters else Notes())
+
+    def _stand_ins(self, name: str, get: Callable[[str], Array]) -> Iterator[tuple[str, Any]]:
+        given = self.given
+        match name:
+            case "mag":
+                for scale, key in (("EMEC's Mw", "emec_mw"), ("ML", "ml"), ("Ms", "ms")):
+                    yield scale, given(key)
+            case "vs30":
+                yield "ESM's proxy from the slope", given("vs30_m_sec_wa")
+                typical = [CLASS_VS30.get(letter, np.nan) for letter in given("ec8")]
+                yield "a value within the EC8 class", np.array(typical)
+            case "repi":
+                yield "the distance between the coordinates", self._great_circle()
+                yield "rjb", given("rjb")
+                slant = np.where(np.isnan(given("rhypo")), given("rrup"), given("rhypo"))
+                if not np.isnan(slant).all():
+                    squared = np.maximum(slant**2 - get("hypo_depth") ** 2, 0)
+                    yield "the horizontal part of rhypo or rrup", np.sqrt(squared)
+            case "rjb":
+                yield "repi, as for a point source", get("repi")
+            case "rhypo":
+                yield "√(repi² + hypo_depth²)", np.hypot(get("repi"), get("hypo_depth"))
+            case "rrup":
+                yield "rhypo, as for a point source", get("rhypo")
+            case "rx":
+                yield "minus rjb, which is on the footwall", -get("rjb")
+            case "ztor":
+                yield "hypo_depth, as for a point source", get("hypo_depth")
+            case "dip":
+                steep = np.abs(np.abs(given("rake")) - 90) >= 60
+                yield "90° for strike slip, otherwise 45°", np.where(steep, 90.0, 45.0)
+            case "hypo_depth":
+                yield f"{DEPTH:g} km", DEPTH
+            case "width":
+                yield f"{WIDTH:g} km, as for a point source", WIDTH
+            case "ry0" | "vs30measured" | "backarc":
+                yield "0", 0.0
+
+    def _great_circle(self) -> Array:
+        lon, lat, other_lon, other_lat = (
+            np.radians(self.given(name)) for name in ("lon", "lat", "hypo_lon", "hypo_lat")
+        )
+        across = np.cos(lat) * np.cos(other_lat) * np.sin((lon - other_lon) / 2) ** 2
+        haversine = np.clip(np.sin((lat - other_lat) / 2) ** 2 + across, 0, 1)
+        distance: Array = 2 * EARTH_RADIUS * np.arcsin(np.sqrt(haversine))
+        return distance
+
+
+def check_settings(settings: Mapping[str, Any] | None, inputs: Collection[str]) -> None:
+    known = {*LIMITS, *inputs, *_OPTIONAL, "ec8", "rx", "vs30measured", "backarc"}
+    for name in set(settings or ()) - known:
+        raise ValueError(f"{name} is not an input of these models{suggestion(name, known)}")
+
+
+def _setting(name: str, value: Any) -> float | bytes:
+    if name == "ec8":
+        if str(value).upper() not in tuple("ABCDE"):
+            raise ValueError(f"ec8 is {value!r}; it must be one of the letters A to E")
+        return str(value).upper().encode()
+    try:
+        number = float({"true": 1, "false": 0}.get(str(value).lower(), value))
+    except (TypeError, ValueError):
+        number = np.nan
+    if np.isnan(number):
+        raise ValueError(f"{name} is {value!r}; it must be a number")
+    if impossible := first_impossible(name, np.array([number])):
+        raise ValueError(impossible[1].strip())
+    return number

@@ -1,0 +1,165 @@
+"""Scores models on the records that all of them can use."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from itagmpe.comparison import scores
+from itagmpe.comparison.candidates import Candidate, flag_mixtures
+from itagmpe.comparison.flatfile import UNSTATED, Flatfile
+from itagmpe.comparison.notes import Notes, counted, progress
+from itagmpe.comparison.random_effects import Split, split_residuals
+from itagmpe.measures import Measure
+from itagmpe.models.description import VERTICAL
+from itagmpe.models.model import Array
+
+
+@dataclass(frozen=True)
+class Score:
+    candidate: Candidate
+    measure: Measure
+    component: str
+    # Indices into the flatfile's selected rows.
+    rows: Array
+    normalised: Array
+    split: Split
+    llh: float
+    edr: float
+    share_outside: float
+
+
+@dataclass(frozen=True)
+class _Predictions:
+    """ln median and sigma as (measures, rows), NaN where the model cannot predict."""
+
+    mean: Array
+    sigma: Array
+    missing: dict[str, Array]
+    outside: Array
+
+
+def check_comparable(candidates: Sequence[Candidate], measures: Sequence[Measure]) -> None:
+    for candidate in candidates:
+        for measure in measures:
+            candidate.relation.check(measure.predicted)
+    components = {each.label: each.component(measures[0]) for each in candidates}
+    vertical = [label for label, component in components.items() if component == VERTICAL]
+    if vertical and len(vertical) < len(candidates):
+        raise ValueError(
+            f"vertical and horizontal models cannot be weighed against each other; rank "
+            f"{', '.join(vertical)} apart"
+        )
+    for label, component in components.items():
+        if "ratio" in component.lower():
+            raise ValueError(f"{label} predicts a ratio, which no flatfile column holds")
+
+
+def score_all(
+    flatfile: Flatfile, candidates: Sequence[Candidate], measures: Sequence[Measure], in_range: bool
+) -> list[Score]:
+    notes = flatfile.notes
+    flag_mixtures(candidates, measures, notes)
+    components = {
+        (candidate, measure): _component(flatfile, candidate, measure)
+        for candidate in candidates
+        for measure in measures
+    }
+    predictions = {
+        each: _predict(flatfile, each, measures) for each in progress(candidates, "Predicting")
+    }
+    usable = _usable_by_all(predictions, in_range, notes)
+    events, stations = flatfile.groups("event_id"), flatfile.groups("station_id")
+
+    results = []
+    for index, measure in enumerate(progress(measures, "Scoring")):
+        needed = dict.fromkeys(components[candidate, measure] for candidate in candidates)
+        motions = {component: flatfile.ln_motion(measure, component) for component in needed}
+        flatfile.note_unusable(measure, needed)
+        keep = usable & ~np.isnan(sum(motions.values()))
+        for candidate, predicted in predictions.items():
+            valid = np.isfinite(predicted.mean[index]) & (predicted.sigma[index] > 0)
+            if lost := int((usable & ~valid).sum()):
+                notes.add(
+                    f"{measure}: left out {counted(lost, 'record')}, whose site class or mechanism "
+                    f"{candidate.label} does not cover."
+                )
+            keep &= valid
+        rows = np.flatnonzero(keep)
+        if not rows.size:
+            causes = " ".join(note for note in notes if "left out" in note.lower())
+            raise ValueError(f"no record is left to score {measure} on. {causes}")
+        if len(rows) < flatfile.count:
+            notes.add(f"{measure} is scored on {len(rows):,} of {flatfile.count:,} records.")
+        groups = [None if each is None else each[rows] for each in (events, stations)]
+        for candidate, predicted in predictions.items():
+            component = components[candidate, measure]
+            observed = motions[component][rows]
+            mean, sigma = predicted.mean[index, rows], predicted.sigma[index, rows]
+            results.append(
+                Score(
+                    candidate,
+                    measure,
+                    component,
+                    rows,
+                    (observed - mean) / sigma,
+                    split_residuals(observed - mean, *groups),
+                    scores.llh(observed, mean, sigma),
+                    scores.edr(observed, mean, sigma),
+                    predicted.outside[rows].mean() if candidate.relation.ranges else math.nan,
+                )
+            )
+    _note_limits(results, notes)
+    return results
+
+
+def _component(flatfile: Flatfile, candidate: Candidate, measure: Measure) -> str:
+    wanted = candidate.component(measure)
+    found = flatfile.component_for(measure, wanted)
+    if found == UNSTATED:
+        flatfile.notes.add("The flatfile does not state its component; it is used for every model.")
+    elif found != wanted:
+        flatfile.notes.add(
+            f"The flatfile lacks the {wanted} component of {candidate.label}; {found} is used, "
+            "unconverted."
+        )
+    return found
+
+
+def _predict(flatfile: Flatfile, candidate: Candidate, measures: Sequence[Measure]) -> _Predictions:
+    inputs, missing = flatfile.inputs_of(candidate)
+    complete = np.ones(flatfile.count, bool)
+    for name, rows in missing.items():
+        flatfile.require(name, rows, f"{candidate.label} needs (or give one with --set {name}=...)")
+        complete &= ~rows
+    out = np.full((2, len(measures), flatfile.count), np.nan)
+    known = {name: values[complete] for name, values in inputs.items()}
+    out[:, :, complete] = candidate.predict(measures, known)[:2]
+    return _Predictions(out[0], out[1], missing, candidate.outside(inputs))
+
+
+def _usable_by_all(
+    predictions: dict[Candidate, _Predictions], in_range: bool, notes: Notes
+) -> Array:
+    usable = np.ones(len(next(iter(predictions.values())).outside), bool)
+    for candidate, predicted in predictions.items():
+        causes = {f"lack the {name} for": rows for name, rows in predicted.missing.items()}
+        if in_range and predicted.outside.any():
+            causes["lie outside the range of"] = predicted.outside
+        for cause, rows in causes.items():
+            notes.add(f"Left out {counted(rows.sum(), 'record')} that {cause} {candidate.label}.")
+            usable &= ~rows
+    return usable
+
+
+def _note_limits(results: Sequence[Score], notes: Notes) -> None:
+    shares: dict[str, float] = {}
+    for score in results:
+        if score.share_outside > shares.get(score.candidate.label, 0):
+            shares[score.candidate.label] = score.share_outside
+    if shares:
+        listed = ", ".join(f"{label} {share:.1%}" for label, share in shares.items())
+        notes.add(f"Records kept outside the calibrated range: {listed}.")
+    if any(math.isnan(score.split.tau) for score in results):
+        notes.add("tau is blank: it takes event ids, two events, and one with two records.")

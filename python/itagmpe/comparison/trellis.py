@@ -1,0 +1,77 @@
+"""Compares models against distance, magnitude and period."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from itagmpe.comparison.candidates import Candidate, flag_mixtures, load_candidates
+from itagmpe.comparison.curves import Trellis, curves, recordings
+from itagmpe.comparison.flatfile import Flatfile, Reading
+from itagmpe.comparison.notes import Notes
+from itagmpe.comparison.ranking import REPORT_FILES, open_flatfile
+from itagmpe.comparison.scoring import Score, check_comparable, score_all
+from itagmpe.measures import Measure, distinct_measures
+from itagmpe.tabular.output import staged, write_frame
+from itagmpe.text_files import FilePath
+
+
+def compare(
+    models: Any = None,
+    imts: str | Iterable[str] = ("PGA", "SA(1.0)"),
+    *,
+    out: FilePath | None = None,
+    logic_tree: FilePath | None = None,
+    trt: str | None = None,
+    mags: Sequence[float] = (4.5, 5.5, 6.5),
+    distances: Sequence[float] = (10, 30, 100),
+    settings: Mapping[str, Any] | None = None,
+    flatfile: Any = None,
+    query: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    units: str | Mapping[str, str] | None = None,
+    report: bool = True,
+) -> pd.DataFrame:
+    """The points of three trellis plots, which the column `plot` tells apart.
+
+    `settings` change the other inputs: by default vs30 is 800, rake -90 and hypo_depth 10. With
+    `out`, it writes what `itagmpe compare` does. The result's `attrs` hold the "notes".
+    """
+    notes = Notes()
+    candidates = load_candidates(models, logic_tree, trt, notes)
+    measures = distinct_measures(imts)
+    trellis = Trellis.checked(candidates, measures, mags, distances, settings)
+    flag_mixtures(candidates, measures, notes)
+    table = curves(trellis, candidates, notes)
+    table.attrs["geometry"] = trellis.geometry()
+    records = points = None
+    if flatfile is not None:
+        records = open_flatfile(flatfile, Reading(query, columns, units), candidates, notes)
+        points = recordings(records, trellis, candidates)
+    elif query or columns or units:
+        raise ValueError("--query, --column and --units apply to a flatfile, and none was given")
+    if out is not None:
+        stale = rf"{REPORT_FILES}|(distance|magnitude|period|recordings)\.(csv|png|pdf)"
+        with staged(out, (flatfile, logic_tree), stale) as folder:
+            for plot, part in table.groupby("plot"):
+                write_frame(folder / f"{plot}.csv", part.drop(columns="plot"))
+            if points is not None:
+                write_frame(folder / "recordings.csv", points)
+            if report:
+                from itagmpe.reports.pages import write_comparison_report
+
+                results = _scores(records, candidates, measures) if records else []
+                write_comparison_report(folder, trellis, table, points, results, records, notes)
+            notes.write(folder)
+    return notes.attach(table)
+
+
+def _scores(
+    records: Flatfile, candidates: Sequence[Candidate], measures: Sequence[Measure]
+) -> list[Score]:
+    try:
+        check_comparable(candidates, measures)
+        return score_all(records, candidates, measures, in_range=False)
+    except ValueError as error:
+        records.notes.add(f"The models are not ranked: {error}.")
+        return []

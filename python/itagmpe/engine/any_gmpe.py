@@ -1,0 +1,123 @@
+"""Evaluates any hazardlib model on plain arrays, for the comparisons."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from openquake.hazardlib import const, site, valid
+from openquake.hazardlib.contexts import simple_cmaker
+from openquake.hazardlib.gsim.base import CoeffsTable, gsim_aliases, registry
+
+from itagmpe.engine.gmpe import COMPONENTS
+from itagmpe.engine.tables import tabulated, to_imt
+from itagmpe.measures import UNITS, Measure
+from itagmpe.model_text import Specification
+from itagmpe.models.description import Description
+from itagmpe.models.model import Array
+from itagmpe.models.options import suggestion
+
+# Sediment depths that are unknown follow from Vs30, as in the engine's site models.
+_FROM_VS30 = {"z1pt0": site.calculate_z1pt0, "z2pt5": site.calculate_z2pt5}
+
+
+class HazardlibRelation:
+    has_unknown_mechanism = False
+
+    def __init__(self, specification: Specification) -> None:
+        self.name = name = specification.name
+        if name not in registry and name not in gsim_aliases:
+            close = suggestion(name, registry)
+            raise ValueError(f"there is no model {name!r}{close} in itagmpe or hazardlib")
+        options = {
+            key: str(Path(value).resolve()) if key.endswith(("_file", "_table")) else value
+            for key, value in specification.options.items()
+        }
+        self.portable = Specification(name, options)
+        try:
+            with warnings.catch_warnings(record=True, action="always") as caught:
+                self.gsim = gsim = valid.gsim(self.portable.toml() if options else name)
+        except Exception as error:  # each model refuses in its own way
+            raise ValueError(f"{name} cannot be built: {error}") from None
+        said = dict.fromkeys(str(each.message) for each in caught)
+        self.warning = "; ".join(said) or None
+        required = gsim.REQUIRES_RUPTURE_PARAMETERS | gsim.REQUIRES_SITES_PARAMETERS
+        self.inputs: Sequence[str] = [
+            "mag",
+            *sorted({*required, *gsim.REQUIRES_DISTANCES} - {"mag"}),
+        ]
+        self.ranges: Mapping[str, tuple[float, float]] = {}
+        self.description = _describe(name, gsim, self.inputs)
+
+    def check(self, measure: Measure) -> None:
+        kinds = self.description.measures
+        if measure.kind not in kinds:
+            raise ValueError(
+                f"{self.name}: {measure} is not supported; the model gives {', '.join(kinds)}"
+            )
+        for table in _tables(self.gsim) if measure.kind == "SA" else ():
+            try:
+                table[to_imt(measure)]
+            except KeyError:
+                raise ValueError(f"{self.name}: {measure} is outside its periods") from None
+
+    def evaluate(
+        self, measures: Sequence[Measure], inputs: Mapping[str, Array], strict: bool
+    ) -> Array:
+        for measure in measures:
+            self.check(measure)
+        out = np.empty((4, len(measures), len(inputs["mag"])))
+        try:
+            if out.size:
+                self._fill(out, [to_imt(measure) for measure in measures], inputs)
+        except Exception as error:
+            raise ValueError(f"{self.name} failed: {type(error).__name__}: {error}") from None
+        if strict and not np.isfinite(out[:2]).all():
+            raise ValueError(f"{self.name} gives no finite value for these inputs")
+        return out
+
+    def _fill(self, out: Array, imts: Sequence[Any], inputs: Mapping[str, Array]) -> None:
+        # Some models take one magnitude at a time, as the engine gives them.
+        order = np.argsort(inputs["mag"], kind="stable")
+        magnitudes = sorted({f"{magnitude:.2f}" for magnitude in np.unique(inputs["mag"])})
+        with warnings.catch_warnings(action="ignore"):
+            maker = simple_cmaker([self.gsim], [imt.string for imt in imts], mags=magnitudes)
+            ctx = maker.new_ctx(len(order))
+            for name in self.inputs:
+                values = inputs[name]
+                if name in _FROM_VS30:
+                    derived = _FROM_VS30[name](inputs["vs30"], np.full(len(order), "ITA"))
+                    values = np.where(np.isnan(values), derived, values)
+                ctx[name] = values[order]
+            results = maker.get_mean_stds([ctx])[:, 0]
+        names = [imt.string for imt in maker.imts]
+        out[:, :, order] = results[:, [names.index(imt.string) for imt in imts]]
+
+
+def _tables(gsim: Any) -> list[CoeffsTable]:
+    table = getattr(gsim, "COEFFS", None)
+    return [table] if isinstance(table, CoeffsTable) else []
+
+
+def _describe(name: str, gsim: Any, inputs: Sequence[str]) -> Description:
+    component = gsim.DEFINED_FOR_INTENSITY_MEASURE_COMPONENT
+    known = {value: key for key, value in COMPONENTS.items()}
+    kinds = {kind.__name__ for kind in gsim.DEFINED_FOR_INTENSITY_MEASURE_TYPES}
+    periods = {row.period for table in _tables(gsim) for row in tabulated(table)} - {0.0}
+    doubts = ("non_verified", "experimental", "adapted", "superseded_by")
+    return Description(
+        name=name,
+        title="hazardlib's",
+        citation=" ".join((type(gsim).__doc__ or "").strip().split("\n\n")[0].split()),
+        measures=tuple(kind for kind in UNITS if kind in kinds),
+        periods=tuple(sorted(periods)),
+        inputs=tuple(inputs),
+        magnitude_scale="Mw",
+        ranges={},
+        component=known.get(component) or str(getattr(component, "value", "unstated")),
+        splits_sigma=const.StdDev.INTER_EVENT in gsim.DEFINED_FOR_STANDARD_DEVIATION_TYPES,
+        options=(),
+        caveats=tuple(f"hazardlib marks it {flag}." for flag in doubts if getattr(gsim, flag)),
+        verified=not gsim.non_verified,
+    )

@@ -1,0 +1,102 @@
+"""The reports of `rank`, `compare` and `fit`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from itagmpe.comparison.curves import MEAN, Trellis
+from itagmpe.comparison.notes import Notes, progress
+from itagmpe.comparison.ranking import ranking_table
+from itagmpe.comparison.records import Records
+from itagmpe.comparison.scoring import Score
+from itagmpe.reports.page import Page
+from itagmpe.reports.residual_plots import MOST_MEASURES, residuals_figure, scores_figure
+from itagmpe.reports.style import styled
+from itagmpe.reports.trellis_plots import trellis_figures
+
+
+def write_ranking_report(folder: Path, results: Sequence[Score], records: Records) -> None:
+    page = Page(folder, f"Ground-motion models ranked on {Path(records.sheet.name).name}")
+    with styled():
+        _ranking(page, results)
+        page.notes(records.notes)
+        _residuals(page, results, records)
+    page.write()
+
+
+def write_comparison_report(
+    folder: Path,
+    trellis: Trellis,
+    curves: pd.DataFrame,
+    points: pd.DataFrame | None,
+    results: Sequence[Score],
+    records: Records | None,
+    notes: Notes,
+) -> None:
+    page = Page(folder, "Ground-motion models compared")
+    with styled():
+        page.notes(notes)
+        _trellis(page, "Medians", trellis, curves, points)
+        if results and records:
+            _ranking(page, results)
+            _residuals(page, results, records)
+    page.write()
+
+
+def write_fit_report(
+    folder: Path,
+    uncertainties: pd.DataFrame,
+    trellis: Trellis,
+    curves: pd.DataFrame,
+    results: Sequence[Score],
+    records: Records,
+) -> None:
+    page = Page(folder, f"A ground-motion model fitted to {Path(records.sheet.name).name}")
+    with styled():
+        page.notes(records.notes)
+        page.section(
+            "Coefficients", "A coefficient with no standard error was held or constrained."
+        )
+        page.table(uncertainties)
+        _trellis(page, "Against the published model", trellis, curves, None)
+        if results:
+            _ranking(page, results, "These are the records of the fit, which favours it. ")
+            _residuals(page, results, records)
+    page.write()
+
+
+def _trellis(
+    page: Page, heading: str, trellis: Trellis, curves: pd.DataFrame, points: pd.DataFrame | None
+) -> None:
+    page.section(heading, trellis.geometry())
+    mean = " The weighted mean is that of ln median." * bool((curves["model"] == MEAN).any())
+    for name, figure in progress(trellis_figures(trellis, curves, points), "Trellis plots"):
+        page.figure(name, figure, f"Median motion against {name}. The bands span ±1 total σ.{mean}")
+
+
+def _ranking(page: Page, results: Sequence[Score], caution: str = "") -> None:
+    table = ranking_table(results)
+    page.section(
+        "Ranking",
+        f"{caution}Lower LLH (Scherbaum et al. 2009) and EDR (Kale and Akkar 2013) are better. The "
+        "logic tree's weights follow each model's mean LLH over the measures.",
+    )
+    weights = table.attrs["weights"]
+    means = table.groupby("model")[["llh", "edr", "share_outside"]].mean().loc[list(weights)]
+    means.columns = ["Mean LLH", "Mean EDR", "Share outside its range"]
+    page.table(means.assign(Weight=weights.values()).rename_axis("Model").reset_index())
+    caption = "Scores by measure. A positive bias means that recordings exceed predictions."
+    page.figure("scores", scores_figure(table), caption)
+    page.table(table.drop(columns=["component", "share_outside"]))
+
+
+def _residuals(page: Page, results: Sequence[Score], records: Records) -> None:
+    page.section("Residuals", "A residual is ln observed less ln predicted.")
+    candidates = list(dict.fromkeys(score.candidate for score in results))
+    for number, candidate in enumerate(progress(candidates, "Residual plots"), start=1):
+        scores = [score for score in results if score.candidate is candidate]
+        caption = f"Residuals of {candidate.label}, with each bin's mean and standard deviation."
+        if len(scores) > MOST_MEASURES:
+            caption += f" {MOST_MEASURES} of the {len(scores)} measures are drawn."
+        page.figure(f"residuals_{number}", residuals_figure(scores, records), caption)

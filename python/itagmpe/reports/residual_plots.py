@@ -1,0 +1,124 @@
+"""Scores against period, and residuals against magnitude, distance and Vs30."""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from itagmpe.comparison.records import Records
+from itagmpe.comparison.scoring import Score
+from itagmpe.measures import parse_measure
+from itagmpe.models.description import DISTANCES
+from itagmpe.models.model import Array
+from itagmpe.reports.style import colours, log_x_axis, panels
+
+T = TypeVar("T")
+
+MOST_MEASURES = 4
+_BINS = 8
+_FEWEST_IN_BIN = 3
+_SCORES = {
+    "bias": "Bias (ln units)",
+    "tau": "Between-event τ",
+    "phi": "Within-event φ",
+    "llh": "LLH",
+    "edr": "EDR",
+    "weight": "LLH weight",
+}
+
+
+def scores_figure(table: pd.DataFrame) -> Figure:
+    """With three periods or more the axis is the period, and peak values stand to its left."""
+    measures = sorted(map(parse_measure, table["imt"].unique()), key=lambda each: each.period)
+    periods = [measure.period for measure in measures if measure.period]
+    if len(periods) < 3:
+        places = ticks = {str(measure): float(i) for i, measure in enumerate(measures)}
+    else:
+        peaks = [str(measure) for measure in measures if not measure.period]
+        start, end = np.log10(periods[0]), np.log10(periods[-1])
+        step = (end - start) / 4
+        ticks = {name: start - step * (len(peaks) - i) for i, name in enumerate(peaks)}
+        places = ticks | {str(each): np.log10(each.period) for each in measures if each.period}
+        round_periods = [m * 10.0**e for e in range(-2, 2) for m in (1, 3)]
+        inside = [x for x in round_periods if periods[0] <= x <= periods[-1]]
+        ticks = ticks | {f"{x:g}": np.log10(x) for x in (inside if len(inside) > 1 else periods)}
+    lines = {
+        label: {"color": colour, "marker": "o", "markersize": 3}
+        for label, colour in colours(table.attrs["weights"]).items()
+    }
+    figure, grid = panels(2, 3, lines, sharex=True)
+    for axes, (column, label) in zip(grid.flat, _SCORES.items(), strict=True):
+        for model, rows in (
+            table.assign(x=table["imt"].map(places)).sort_values("x").groupby("model")
+        ):
+            joined = rows["imt"].str.contains("(", regex=False) & (len(periods) >= 3)
+            axes.plot(rows["x"][joined], rows[column][joined], **lines[model])
+            axes.plot(rows["x"][~joined], rows[column][~joined], linestyle="", **lines[model])
+        axes.set_ylabel(label)
+        axes.set_xticks(
+            list(ticks.values()), list(ticks), rotation=30 * (len(periods) < 3 < len(ticks))
+        )
+        axes.margins(x=0.05 if len(periods) >= 3 else 0.25)
+    grid[0, 0].axhline(0, color="black", linewidth=0.6)
+    for axes in grid[-1] if len(periods) >= 3 else ():
+        axes.set_xlabel("Period (s)")
+    return figure
+
+
+def a_few(items: Sequence[T]) -> list[T]:
+    """As many as a figure holds, spread from the first to the last."""
+    return [
+        items[i]
+        for i in np.unique(np.linspace(0, len(items) - 1, MOST_MEASURES).round().astype(int))
+    ]
+
+
+def residuals_figure(scores: Sequence[Score], records: Records) -> Figure:
+    """One model's: a row for each of a few measures."""
+    chosen = a_few(scores)
+    candidate = scores[0].candidate
+    metric = next((name for name in candidate.relation.inputs if name in DISTANCES), "rjb")
+    figure, grid = panels(len(chosen), 3, {}, candidate.label, sharex="col", sharey=True)
+    magnitude, distance, vs30 = (records.quietly(name) for name in ("mag", metric, "vs30"))
+    for row, score in zip(grid, chosen, strict=True):
+        split, rows = score.split, score.rows
+        if np.isnan(split.tau):
+            by_magnitude: Any = (magnitude[rows], split.total)
+            others, names = split.total, ("total", "total", "total")
+        else:
+            by_magnitude = np.unique([magnitude[rows], split.between_event], axis=1)
+            others, names = split.within_event, ("between-event", "within-event", "within-event")
+        _scatter(row[0], by_magnitude[0], by_magnitude[1], log=False)
+        # Sites above the rupture are drawn at 1 km, to keep them on the axis.
+        _scatter(row[1], np.maximum(distance[rows], 1), others, log=True)
+        _scatter(row[2], vs30[rows], others, log=True)
+        for axes, name in zip(row, names, strict=True):
+            axes.set_title(f"{score.measure}, {name}")
+        row[0].set_ylabel("Residual (ln units)")
+    limit = max(map(abs, grid[0, 0].get_ylim()))
+    grid[0, 0].set_ylim(-limit, limit)
+    for axes, label in zip(grid[-1], ("Magnitude", f"{metric} (km)", "Vs30 (m/s)"), strict=True):
+        axes.set_xlabel(label)
+    return figure
+
+
+def _scatter(axes: Axes, x: Array, y: Array, log: bool) -> None:
+    """The points, and the mean and standard deviation in each bin that has a few."""
+    x, y = x[np.isfinite(x)], y[np.isfinite(x)]
+    if not x.size:
+        axes.text(0.5, 0.5, "Not in the flatfile", ha="center", transform=axes.transAxes)
+        return
+    size, alpha = (2, 0.25) if len(x) > 1000 else (3.5, 0.55)
+    axes.plot(x, y, "o", color="#4878a8", ms=size, mew=0, alpha=alpha, rasterized=True)
+    axes.axhline(0, color="black", linewidth=0.6)
+    along = np.log(x) if log else x
+    bins = np.digitize(along, np.linspace(along.min(), along.max(), _BINS + 1)[1:-1])
+    for inside in (bins == each for each in range(_BINS)):
+        if inside.sum() >= _FEWEST_IN_BIN:
+            mean, spread = y[inside].mean(), y[inside].std(ddof=1)
+            axes.errorbar(np.median(x[inside]), mean, spread, fmt="s", color="#b22222", ms=3, lw=1)
+    if log:
+        log_x_axis(axes, x.max() / x.min())

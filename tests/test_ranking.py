@@ -1,0 +1,176 @@
+import re
+from xml.etree import ElementTree as ET
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy.stats import linregress, norm, zscore
+
+from itagmpe import predict, rank, residuals
+from itagmpe.comparison.random_effects import split_residuals
+from support import FLATFILE, ITA10, example_frame, italian_records, notes_of
+
+MODELS = [ITA10, "BindiEtAl2010", 'AmbraseysEtAl1996Native(magnitude_conversion="mps04")']
+
+
+def test_the_scores_of_ita10_on_the_italian_records():
+    table = rank(models=ITA10, imts=["PGA", "SA(1.0)"], **italian_records())
+    assert list(table["n_records"]) == [4949, 4949]
+    assert_allclose(table["llh"], [1.917, 1.695], atol=5e-4)
+    assert_allclose(table["mean_residual"], [0.053, 0.033], atol=5e-4)
+    assert "lacks the geometric mean component" in notes_of(table)
+
+
+def test_llh_and_edr_follow_their_definitions():
+    frame = example_frame()
+    motion = predict(ITA10, "PGA", **frame[["mag", "rjb", "vs30", "rake"]])
+    a, y, sigma = np.log(frame["PGA (g)"].to_numpy()), np.log(motion.median), motion.sigma
+    modified = []
+    for mean, deviation in zip(a - y, sigma, strict=True):
+        edges = np.arange(0, abs(mean) + 3 * deviation, 0.001)
+        below = norm.cdf(edges, mean, deviation) - norm.cdf(-edges, mean, deviation)
+        modified.append((edges[1:] - 0.0005) @ np.diff(below))
+    line = linregress(a, y)
+    corrected = y - (line.intercept + line.slope * a - a)
+    kappa = np.linalg.norm(a - y) / np.linalg.norm(a - corrected)
+    [row] = rank(frame, ITA10).itertuples()
+    assert row.edr == pytest.approx(np.sqrt(kappa * np.mean(np.square(modified))), rel=1e-4)
+    assert row.llh == pytest.approx(-np.log2(norm.pdf(a, y, sigma)).mean())
+
+
+def test_the_split_agrees_with_mixedlm():
+    statsmodels = pytest.importorskip("statsmodels.api")
+    parts = residuals(FLATFILE, "BindiEtAl2010")
+    [row] = rank(FLATFILE, "BindiEtAl2010").itertuples()
+
+    def mixed(column, groups):
+        model = statsmodels.MixedLM(parts[column].to_numpy(), np.ones(len(parts)), parts[groups])
+        result = model.fit(reml=False, gtol=1e-8)
+        terms = [np.asarray(result.random_effects[name])[0] for name in parts[groups]]
+        return result.fe_params[0], np.sqrt([np.asarray(result.cov_re)[0, 0], result.scale]), terms
+
+    bias, deviations, terms = mixed("total", "event_id")
+    assert_allclose([row.bias, row.tau, row.phi], [bias, *deviations], atol=1e-4)
+    assert_allclose(parts["between_event"], terms, atol=1e-4)
+    assert_allclose(parts["within_event"], parts["total"] - bias - terms, atol=1e-4)
+    _, deviations, terms = mixed("within_event", "station_id")
+    assert_allclose([row.phi_s2s, row.phi_ss], deviations, atol=1e-4)
+    assert_allclose(parts["between_station"], terms, atol=1e-4)
+
+
+@pytest.mark.parametrize("tau", [0, 0.4])
+def test_the_split_recovers_known_values(tau):
+    rng = np.random.default_rng(0)
+    events, stations = rng.integers(1500, size=(2, 100_000))
+    by_event, by_station = zscore(rng.normal(size=(2, 1500)), axis=1)
+    total = 0.2 + tau * by_event[events] + 0.3 * by_station[stations]
+    split = split_residuals(total + rng.normal(0, 0.5, len(total)), events, stations)
+    found = [split.bias, split.tau, split.phi, split.phi_s2s, split.phi_ss]
+    assert_allclose(found, [0.2, tau, np.hypot(0.3, 0.5), 0.3, 0.5], atol=0.02)
+
+
+@pytest.mark.parametrize(
+    "change", [{"event_id": "one"}, {"event_id": range(480)}, {"event_id": ""}]
+)
+def test_ids_that_cannot_split_leave_tau_blank_and_say_so(change):
+    table = rank(example_frame().assign(**change), ITA10)
+    assert np.isnan(table["tau"][0])
+    assert table["llh"][0] == pytest.approx(rank(FLATFILE, ITA10)["llh"][0])
+    assert "tau is blank" in notes_of(table)
+
+
+def test_the_files(tmp_path):
+    imts = ["PGA", "SA(1.0)"]
+    table = rank(FLATFILE, MODELS, imts, out=tmp_path, report=False)
+    written = pd.read_csv(tmp_path / "ranking.csv")
+    assert list(written) == "model imt n_records bias tau phi llh edr weight".split()  # noqa: SIM905
+    pd.testing.assert_frame_equal(written, table[list(written)], check_dtype=False)
+    assert written["model"][0] == ITA10
+    for _, rows in written.groupby("imt"):
+        assert_allclose(rows["weight"], 2 ** -rows["llh"] / (2 ** -rows["llh"]).sum())
+    pd.testing.assert_frame_equal(
+        pd.read_csv(tmp_path / "residuals.csv"),
+        residuals(FLATFILE, MODELS, imts),
+        check_dtype=False,
+        atol=6e-6,
+    )
+    likelihoods = 2 ** -written.groupby("model")["llh"].mean()[MODELS]
+    tree = ET.parse(tmp_path / "gmpe_logic_tree.xml")
+    weights = [float(each.text) for each in tree.iterfind(".//{*}uncertaintyWeight")]
+    assert_allclose(weights, likelihoods / likelihoods.sum(), atol=2e-6)
+    again = rank(FLATFILE, imts=imts, logic_tree=tmp_path / "gmpe_logic_tree.xml")
+    pd.testing.assert_frame_equal(again, table)
+
+
+def test_models_share_their_records_and_the_cause_is_named():
+    frame = example_frame()
+    table = rank(frame, [ITA10, "BenitoEtAl1992Friuli"], "SA(0.1)")
+    rock = frame["vs30"] > 750
+    assert list(table["n_records"]) == [rock.sum()] * 2
+    assert re.search(rf"left out {(~rock).sum()} records.*BenitoEtAl1992Friuli", notes_of(table))
+
+
+def test_records_outside_a_range_stay_unless_asked():
+    frame = example_frame()
+    inside = frame["mag"].between(4.5, 5.9) & (frame["repi"] <= 100)
+    [row] = rank(frame, "ZonnoMontaldo2002").itertuples()
+    assert (row.n_records, row.share_outside) == (480, pytest.approx(1 - inside.mean()))
+    assert rank(frame, "ZonnoMontaldo2002", in_range=True)["n_records"][0] == inside.sum()
+
+
+def test_a_query_takes_the_files_names_and_ours():
+    frame = example_frame().rename(columns={"rjb": "JB_dist"}).assign(Region=["a", "b"] * 240)
+    kept = frame.query("JB_dist < 50 and Region == 'a' and mag > 5")
+    table = rank(frame, ITA10, query="rjb < 50 and region == 'a' and MAG > 5")
+    assert_allclose(table["llh"], rank(kept, ITA10)["llh"])
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"models": [ITA10, "BindiEtAl2011Vertical"]}, "vertical and horizontal"),
+        ({"models": "BindiEtAl2011Vertical"}, "W_PGA, which is the vertical component"),
+        ({"models": "BindiEtAl2004", "imts": "SA(1.0)"}, "BindiEtAl2004: SA.* is not supported"),
+        ({"models": []}, "no model was given"),
+        ({"models": f"{ITA10}(3)"}, "each option needs its name"),
+        ({"query": "magg > 5"}, "'magg' is not defined"),
+        ({"query": "mag"}, "must be a condition"),
+        ({"query": "mag > 9"}, "no row of"),
+        ({"settings": {"vs3": 400}}, "did you mean vs30"),
+        ({"units": "furlongs"}, "is not a unit of PGA"),
+    ],
+)
+def test_bad_requests(keywords, message):
+    with pytest.raises(ValueError, match=message):
+        rank(FLATFILE, **{"models": ITA10} | keywords)
+
+
+def test_a_files_text_stays_text(tmp_path):
+    frame = example_frame()
+    frame["event_id"] = "=cmd|" + frame["event_id"] + '",\n<b>'
+    path = tmp_path / "<script>$_$.csv"
+    frame.to_csv(path, index=False)
+    rank(path, ITA10, out=tmp_path / "out", trt='a"<&>')
+    for name in ("residuals.csv", "records.csv"):
+        assert list(pd.read_csv(tmp_path / "out" / name)["event_id"]) == list(
+            "'" + frame["event_id"]
+        )
+    page = (tmp_path / "out" / "report.html").read_text()
+    assert "&lt;script&gt;$_$.csv" in page
+    assert "<script" not in page
+    assert re.findall(r'(?:src|href)="(.{10})', page) == ["data:image"] * 2
+    [branches] = ET.parse(tmp_path / "out" / "gmpe_logic_tree.xml").iterfind(
+        ".//{*}logicTreeBranchSet"
+    )
+    assert branches.get("applyToTectonicRegionType") == 'a"<&>'
+
+    rank(path, ITA10, out=tmp_path / "out", report=False)
+    assert not list((tmp_path / "out").glob("*.[hp]*")), "the earlier report would mislead"
+
+
+def test_an_input_is_never_overwritten(tmp_path):
+    (tmp_path / "records.csv").write_text(FLATFILE.read_text())
+    with pytest.raises(ValueError, match="is an input"):
+        rank(tmp_path / "records.csv", ITA10, out=tmp_path, report=False)
+    assert [path.read_text() for path in tmp_path.iterdir()] == [FLATFILE.read_text()]
