@@ -5,12 +5,15 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import itagmpe
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "examples"
+FLATFILE = EXAMPLES / "flatfile" / "synthetic.csv"
+ITA10 = "BindiEtAl2011Horizontal"
 TABLES = ROOT / "verification_tables"
 TABLE_OPTIONS = json.loads((TABLES / "options.json").read_text())
 
@@ -73,3 +76,19 @@ def random_scenarios(rows, seed=0, vs30=(100, 1500)):
 def scenarios_for(model, rows, seed=0):
     """Benito's soils lack most periods, so those models get rock."""
     return random_scenarios(rows, seed, (760, 1500) if model in BENITO else (100, 1500))
+
+
+def italian_records():
+    """The keywords that select ITA18's 4,949 Italian records."""
+    return {
+        "flatfile": shared("reference/flatfiles/ita18_rotd50.csv"),
+        "query": "in_italy_box == 1",
+    }
+
+
+def example_frame():
+    return pd.read_csv(FLATFILE, skiprows=1)
+
+
+def notes_of(frame):
+    return "\n".join(frame.attrs["notes"])

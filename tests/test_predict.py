@@ -12,9 +12,8 @@ from scipy.integrate import quad
 
 import itagmpe
 from itagmpe import predict
-from support import READY, at_distance, random_scenarios, tabulated_imts
+from support import ITA10, READY, at_distance, random_scenarios, tabulated_imts
 
-ITA10 = "BindiEtAl2011Horizontal"
 SCENARIO = {"mag": 5.5, **at_distance(20.0), "vs30": 900.0}
 
 

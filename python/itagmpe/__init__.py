@@ -9,6 +9,10 @@ from typing import TYPE_CHECKING
 from itagmpe.alerts import AssumptionWarning, CalibrationWarning
 
 if TYPE_CHECKING:
+    from itagmpe.comparison.listings import describe_models, predict_table
+    from itagmpe.comparison.ranking import rank, residuals
+    from itagmpe.comparison.trellis import compare
+    from itagmpe.fitting.refit import fit
     from itagmpe.intensities import acceleration_spectrum_intensity, spectrum_intensity
     from itagmpe.models import Description, describe, model_names
     from itagmpe.prediction import Prediction, predict
@@ -20,10 +24,16 @@ __all__ = [
     "Description",
     "Prediction",
     "acceleration_spectrum_intensity",
+    "compare",
     "describe",
+    "describe_models",
+    "fit",
     "model_names",
     "predict",
+    "predict_table",
     "predominant_frequency",
+    "rank",
+    "residuals",
     "soil_period",
     "spectrum_intensity",
 ]
@@ -33,10 +43,16 @@ _HOMES = {
     "Description": "models",
     "Prediction": "prediction",
     "acceleration_spectrum_intensity": "intensities",
+    "compare": "comparison.trellis",
     "describe": "models",
+    "describe_models": "comparison.listings",
+    "fit": "fitting.refit",
     "model_names": "models",
     "predict": "prediction",
+    "predict_table": "comparison.listings",
     "predominant_frequency": "site_response",
+    "rank": "comparison.ranking",
+    "residuals": "comparison.ranking",
     "soil_period": "site_response",
     "spectrum_intensity": "intensities",
 }

@@ -71,6 +71,10 @@ def parse_measures(given: object) -> list[Measure]:
     return measures
 
 
+def distinct_measures(given: object) -> list[Measure]:
+    return list(dict.fromkeys(parse_measures(given)))
+
+
 def is_single(given: object) -> bool:
     return (
         isinstance(given, str | Measure)

@@ -17,6 +17,7 @@ from itagmpe.engine.gmpe import ItalianGMPE
 from jobs import mean_stds
 from support import (
     BENITO,
+    ITA10,
     QUANTITIES,
     READY,
     REGRESSIONS,
@@ -26,8 +27,6 @@ from support import (
     read_verification_table,
     scenarios_for,
 )
-
-ITA10 = "BindiEtAl2011Horizontal"
 
 
 def records(inputs, dtype="f8"):

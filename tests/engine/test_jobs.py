@@ -7,9 +7,8 @@ from numpy.testing import assert_allclose
 
 from itagmpe import predict
 from jobs import EPICENTRAL, LEVELS, expected_curve, mean_stds, run, write_job
-from support import BENITO, EXAMPLES, READY
+from support import BENITO, EXAMPLES, ITA10, READY
 
-ITA10 = "BindiEtAl2011Horizontal"
 WITH_SPECTRUM = [name for name in READY if name != "BindiEtAl2004"]
 SPECTRAL_LEVELS = {"intensity_measure_types_and_levels": {"SA(0.3)": LEVELS}}
 

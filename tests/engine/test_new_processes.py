@@ -1,13 +1,19 @@
 """The engine's own commands, which import nothing of ours by name."""
 
 import os
+import pickle
 import subprocess
 import sys
 
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
+from openquake.hazardlib import valid
+from openquake.hazardlib.contexts import simple_cmaker
 
+from itagmpe.engine.fast_hazard import FAST, paths_taken
 from jobs import expected_curve, oq, stored, write_job, zmq_environment
+from on_and_off import switched_on
 from support import EXAMPLES
 
 MODELS = ["ZonnoMontaldo2002", "BindiEtAl2004RVT"]
@@ -30,10 +36,14 @@ def test_the_demo_runs_and_a_new_process_exports_its_results(tmp_path):
     assert len(exported.read_text().splitlines()) == 2 + 4
 
 
-def test_zmq_workers_find_the_models(tmp_path):
+@pytest.mark.parametrize(("workers", "fast"), [("zmq", "0"), ("zmq", "1"), ("processpool", "1")])
+def test_workers_find_the_models_and_the_fast_path(tmp_path, workers, fast):
     job = write_job(tmp_path, MODELS, concurrent_tasks=4)
-    log = oq(tmp_path, "engine", "--run", job, **zmq_environment(tmp_path))
-    assert "zmq" in log
+    environment = zmq_environment(tmp_path) if workers == "zmq" else {}
+    log = oq(tmp_path, "engine", "--run", job, ITAGMPE_FAST_HAZARD=fast, **environment)
+    assert workers in log
+    assert log.count("ITAGMPE_FAST_HAZARD is on") == int(fast)
+    assert paths_taken(stored(tmp_path)) == ({FAST} if fast == "1" else set())
     expected = [expected_curve("PGA", name) for name in MODELS]
     assert_allclose(np.array(stored(tmp_path)["hcurves-rlzs"])[0, :, 0], expected, rtol=0.01)
 
@@ -49,3 +59,20 @@ print(valid.gsim("BindiEtAl2011"), [f for f in sys.meta_path if "itagmpe" in rep
     assert result.stdout.strip() == "[BindiEtAl2011] []"
     assert "itagmpe could not be loaded" in result.stderr
     assert "itagmpe._core" in result.stderr
+
+
+def test_no_engine_code_is_replaced_until_a_fast_job_reaches_the_worker(tmp_path):
+    with switched_on():
+        maker = simple_cmaker([valid.gsim("BindiEtAl2011")], ["PGA"])
+    (tmp_path / "task").write_bytes(pickle.dumps(maker))
+    script = """
+import pickle, sys
+from openquake.hazardlib.contexts import ContextMaker
+def replaced():
+    return [name for name, each in vars(ContextMaker).items()
+            if "itagmpe" in getattr(getattr(each, "__code__", None), "co_filename", "").split("/")]
+print(replaced())
+pickle.load(open(sys.argv[1], "rb"))
+print(replaced())
+"""
+    assert python("-c", script, tmp_path / "task").stdout.split() == ["[]", "['update']"]

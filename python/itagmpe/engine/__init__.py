@@ -1,5 +1,6 @@
 """The models as hazardlib GMPE classes. Importing this registers them by name."""
 
+from itagmpe.engine import fast_hazard
 from itagmpe.engine.gmpe import ItalianGMPE
 
 __all__ = [
@@ -12,6 +13,7 @@ __all__ = [
     "BindiEtAl2010",
     "BindiEtAl2011Horizontal",
     "BindiEtAl2011Vertical",
+    "FittedGMPE",
     "SabettaPugliese1996Native",
     "WeakMotionRVT",
     "ZonnoMontaldo2002",
@@ -64,3 +66,10 @@ class WeakMotionRVT(ItalianGMPE):
 
 class BindiEtAl2004RVT(ItalianGMPE):
     MODEL = "BindiEtAl2004RVT"
+
+
+class FittedGMPE(ItalianGMPE):
+    MODEL = "FittedGMPE"
+
+
+fast_hazard.install_if_asked()

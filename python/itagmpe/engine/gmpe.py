@@ -1,12 +1,10 @@
 """Turns a model's description into a hazardlib GMPE."""
 
 # No `from __future__ import annotations`: hazardlib compares the annotation of `ctx` by identity.
-import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
-import toml
 from openquake.hazardlib import const
 from openquake.hazardlib import imt as hazardlib_imt
 from openquake.hazardlib.gsim.base import GMPE, CoeffsTable, registry
@@ -15,6 +13,7 @@ from itagmpe import _core
 from itagmpe.engine.job_log import warn_once
 from itagmpe.engine.tables import LiveTable, PeriodCheck, tabulated, to_coeffs
 from itagmpe.measures import Measure, parse_measure
+from itagmpe.model_text import Specification
 from itagmpe.models import MODELS, build
 from itagmpe.models import description as described
 from itagmpe.models.model import Array, Model
@@ -74,19 +73,6 @@ def _as_records(ctx: object, model: Model, rows: int) -> dict[str, Array]:
         for name in model.fields
         if name and hasattr(ctx, name)
     }
-
-
-def _for_toml(value: Any, in_array: bool = False) -> object:
-    """hazardlib's TOML reader refuses an array that mixes integers and floats."""
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, list | tuple):
-        return [_for_toml(each, in_array=True) for each in value]
-    if isinstance(value, Mapping):
-        return {key: _for_toml(each) for key, each in value.items()}
-    if isinstance(value, os.PathLike):
-        return os.fspath(value)
-    return float(value) if in_array and isinstance(value, int) else value
 
 
 class ItalianGMPE(GMPE):
@@ -183,7 +169,7 @@ class ItalianGMPE(GMPE):
             options = self._model.without_files(self.kwargs)
             if hasattr(self, "mixture_model"):
                 options["mixture_model"] = self.mixture_model
-            self._text: str = toml.dumps({type(self).__name__: _for_toml(options)}).strip()
+            self._text: str = Specification(type(self).__name__, options).toml()
         return self._text
 
     @_toml.setter

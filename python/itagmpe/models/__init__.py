@@ -12,6 +12,7 @@ from itagmpe.models.bindi_2004 import BindiEtAl2004
 from itagmpe.models.bindi_2010 import BindiEtAl2010
 from itagmpe.models.bindi_2011 import BindiEtAl2011Horizontal, BindiEtAl2011Vertical
 from itagmpe.models.description import Description
+from itagmpe.models.fitted import FittedGMPE
 from itagmpe.models.model import Model
 from itagmpe.models.options import suggestion
 from itagmpe.models.sabetta_pugliese_1996 import SabettaPugliese1996Native
@@ -33,6 +34,7 @@ _CLASSES: tuple[type[Model], ...] = (
     BindiEtAl2010,
     WeakMotionRVT,
     BindiEtAl2004RVT,
+    FittedGMPE,
 )
 MODELS = {model.description.name: model for model in _CLASSES}
 

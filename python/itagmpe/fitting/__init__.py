@@ -1,0 +1,1 @@
+"""Repeats the papers' regressions on new recordings."""

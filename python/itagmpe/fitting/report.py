@@ -1,0 +1,66 @@
+"""Sets a refit beside the published model and the records."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from itagmpe.comparison.candidates import Candidate, OwnRelation
+from itagmpe.comparison.curves import Trellis, curves, refusal
+from itagmpe.comparison.flatfile import Flatfile
+from itagmpe.comparison.scoring import Score, check_comparable, score_all
+from itagmpe.fitting.methods import Method, Result
+from itagmpe.measures import Measure
+from itagmpe.model_text import Specification
+from itagmpe.models.bindi_2011 import BindiEtAl2011Vertical
+from itagmpe.models.description import VERTICAL
+from itagmpe.models.sites import MECHANISMS
+from itagmpe.reports.pages import write_fit_report
+from itagmpe.reports.residual_plots import a_few
+
+
+def write_report(
+    folder: Path,
+    uncertainties: pd.DataFrame,
+    fitted: Candidate,
+    method: Method,
+    results: Sequence[Result],
+    records: Flatfile,
+) -> None:
+    measures = list(dict.fromkeys(result.measure for result in results))
+    is_vertical = fitted.component(measures[0]) == VERTICAL
+    name = (BindiEtAl2011Vertical if is_vertical else method.published).description.name
+    published = Candidate(name, OwnRelation(Specification(name, {})))
+
+    # The curves are for the data's own range, and their commonest site class and mechanism.
+    sample = max((result.sample for result in results), key=len)
+    limits = (*method.published.sites.limits, 0.0)
+    site = min(int(np.bincount(sample.site.astype(int)).argmax()), 3)
+    mechanism = min(int(np.bincount(sample.mechanism).argmax()), MECHANISMS.index("strike-slip"))
+    settings = {"vs30": round(limits[site]) + 100, "rake": (-90, 90, 0)[mechanism]}
+    if site == 3:
+        settings["vs30"] = 150
+    magnitudes = np.linspace(sample.magnitude.min(), sample.magnitude.max(), 7)[1::2].round(1)
+    drawn = fitted
+    if (sample.mechanism == MECHANISMS.index("unknown")).all() and "rake" in fitted.relation.inputs:
+        model, options = fitted.relation.portable
+        unknown = Specification(model, {**options, "mechanism": "unknown"})
+        drawn = Candidate(fitted.label, OwnRelation(unknown))
+    trellis = Trellis.checked([drawn], a_few(measures), magnitudes, settings=settings)
+    table = curves(trellis, [drawn, published], records.notes)
+    scores = _scores(records, [fitted, published], measures)
+    write_fit_report(folder, uncertainties, trellis, table, scores, records)
+
+
+def _scores(records: Flatfile, rivals: list[Candidate], measures: Sequence[Measure]) -> list[Score]:
+    """Against the published model where it has every measure; otherwise the refit alone."""
+    if any(refusal(rivals[1], measure) for measure in measures):
+        rivals = rivals[:1]
+    for candidates in (rivals, rivals[:1]):
+        try:
+            check_comparable(candidates, measures)
+            return score_all(records, candidates, measures, in_range=False)
+        except ValueError as error:
+            records.notes.add(f"{candidates[-1].label} is not scored: {error}.")
+    return []
