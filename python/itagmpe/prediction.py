@@ -105,7 +105,7 @@ def _numbers(model: Model, key: str, value: Any) -> Array:
         if np.iscomplexobj(value):
             raise TypeError("complex values are not allowed")
         if hasattr(value, "mask") and isinstance(value, np.ma.MaskedArray):
-            value = value.astype(float).filled(np.nan)
+            value = np.ma.filled(value.astype(float), np.nan)
         return np.asarray(value, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{model.name}: {key} must be numbers ({error})") from None
@@ -143,7 +143,8 @@ def _evaluate(
     results = [np.empty((len(measures), rows)) for _ in range(count)]
 
     def fill(start: int, stop: int) -> None:
-        columns = tuple(inputs[key][start:stop] if key in inputs else None for key in model.fields)
+        part: dict[str | None, Array] = {key: array[start:stop] for key, array in inputs.items()}
+        columns = tuple(map(part.get, model.fields))
         mean, sigma, *split = (result[:, start:stop] for result in results)
         tau, phi = split or (None, None)
         try:

@@ -64,7 +64,9 @@ class OwnRelation:
             ]
             out = np.empty((4, len(measures), len(inputs["mag"][rows])))
             try:
-                kernel.evaluate(cast(Columns, tuple(columns)), tuple(out), not strict)
+                kernel.evaluate(
+                    cast(Columns, tuple(columns)), (out[0], out[1], out[2], out[3]), not strict
+                )
             except ValueError as error:
                 raise self.model.explain(error, measures) from None
             return out

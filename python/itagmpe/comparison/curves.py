@@ -112,7 +112,7 @@ def _grid(
     notes: Notes,
 ) -> list[pd.DataFrame]:
     magnitude, distance = (x.ravel() for x in np.meshgrid(magnitudes, distances, indexing="ij"))
-    slant = np.hypot(distance, Scenarios(1, {}.get, trellis.settings, notes)["hypo_depth"])
+    slant = np.hypot(distance, float(trellis.settings["hypo_depth"]))
     given = {"mag": magnitude, "repi": distance, "rjb": distance, "rhypo": slant, "rrup": slant}
     scenarios = Scenarios(len(magnitude), given.get, trellis.settings, notes)
 

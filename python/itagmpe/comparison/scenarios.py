@@ -171,6 +171,8 @@ def check_settings(settings: Mapping[str, Any] | None, inputs: Collection[str]) 
     known = {*LIMITS, *inputs, *_OPTIONAL, "ec8", "rx", "vs30measured", "backarc"}
     for name in set(settings or ()) - known:
         raise ValueError(f"{name} is not an input of these models{suggestion(name, known)}")
+    for name, value in (settings or {}).items():
+        _setting(name, value)
 
 
 def _setting(name: str, value: Any) -> float | bytes:

@@ -123,7 +123,7 @@ class ItalianGMPE(GMPE):
 
     def compute(
         self,
-        ctx: np.recarray,  # type: ignore[type-arg]
+        ctx: np.recarray,
         imts: Sequence[Any],
         mean: Array,
         sig: Array,
@@ -174,10 +174,10 @@ class ItalianGMPE(GMPE):
 
     @_toml.setter
     def _toml(self, engine_version: str) -> None:
-        vars(self).pop("_text", None)
+        self.__dict__.pop("_text", None)
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key not in ("_model", "_plans")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _model=build(self.MODEL, state["_options"]), _plans={})
+        self.__dict__.update(state, _model=build(self.MODEL, state["_options"]), _plans={})

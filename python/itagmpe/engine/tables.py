@@ -66,7 +66,7 @@ class PeriodCheck(CoeffsTable):
     """Lets the engine's early check, which tries each of a model's tables, raise our error."""
 
     def __init__(self, model: Model, coeffs: CoeffsTable) -> None:
-        vars(self).update(vars(coeffs))
+        self.__dict__.update(vars(coeffs))
         self.model = model
         self.coeffs = coeffs
 

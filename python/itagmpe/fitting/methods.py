@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from itagmpe import _core
+from itagmpe.comparison.columns import lacking
 from itagmpe.comparison.flatfile import Flatfile
 from itagmpe.comparison.notes import Notes, counted, progress
 from itagmpe.fitting import benito, ita10, zm02
@@ -76,11 +77,13 @@ def samples(
     mechanism = np.where(np.isnan(rake), UNKNOWN_MECHANISM, _core.mechanisms_of(rake))
     events, stations = records.groups("event_id"), records.groups("station_id")
     if events is None:
-        records.require("event_id", np.ones(1, bool), "the fit needs")
+        raise lacking(records.sheet, "event_id", "the fit needs")
     for measure, component in components.items():
         motion = records.ln_motion(measure, component) - method.published.ln_unit(measure)
         records.note_unusable(measure, [component])
-        whole = Sample(motion, *inputs.values(), mechanism, events, stations)  # type: ignore[call-arg, arg-type]
+        whole = Sample(
+            motion, inputs[magnitude], inputs[distance], inputs["vs30"], mechanism, events, stations
+        )
         usable = np.flatnonzero(complete & ~np.isnan(motion))
         if not usable.size:
             raise ValueError(f"no record is left to fit {measure} to")
@@ -172,7 +175,7 @@ def _note_absences(
             ("mechanism", f"{MECHANISMS[i]} faulting", i, x) for i, x in enumerate(ita10.FAULTS)
         ]
     for attribute, words, number, column in kinds:
-        lacking = [str(key) for key, x in measured if not (getattr(x, attribute) == number).any()]
-        if lacking and column not in fixed:
-            which = "" if len(lacking) == len(measured) else f" for {', '.join(lacking)}"
+        absent = [str(key) for key, x in measured if not (getattr(x, attribute) == number).any()]
+        if absent and column not in fixed:
+            which = "" if len(absent) == len(measured) else f" for {', '.join(absent)}"
             notes.add(f"No records of {words}{which}: it is left out, and the model refuses it.")

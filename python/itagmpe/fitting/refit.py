@@ -101,7 +101,8 @@ def _components(
     records: Flatfile, method: Method, measures: Sequence[Measure], wanted: str | None
 ) -> tuple[dict[Measure, str], dict[bool, str]]:
     """What is read for each measure, and what the model declares for spectra (True) and peaks."""
-    found, declared = {}, {}
+    found: dict[Measure, str] = {}
+    declared: dict[bool, str] = {}
     for measure in measures:
         asked = wanted or component_of(method.published.description, measure)
         found[measure] = component = records.component_for(measure, asked)

@@ -26,7 +26,9 @@ class Sample:
 
     def take(self, rows: Array, **replaced: Any) -> "Sample":
         columns = {each.name: getattr(self, each.name) for each in fields(self)}
-        taken = {name: None if x is None else x[rows] for name, x in columns.items()}
+        taken: dict[str, Any] = {
+            name: None if x is None else x[rows] for name, x in columns.items()
+        }
         return Sample(**taken | replaced)
 
     def resampled(self, random: np.random.Generator) -> "Sample":

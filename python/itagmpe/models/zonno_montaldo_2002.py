@@ -1,5 +1,7 @@
 """Zonno and Montaldo 2002: Umbria-Marche, from the 1997-98 recordings."""
 
+from collections.abc import Sequence
+
 from itagmpe import _core
 from itagmpe.models.description import GEOMETRIC_MEAN, LARGER_HORIZONTAL, Description
 from itagmpe.models.regression import AdditiveRegression, ln_from_psv_table
@@ -13,7 +15,7 @@ DISTANCE_FLOOR = 1.0
 class ZonnoMontaldo2002(AdditiveRegression):
     table = read_table("zonno_montaldo_2002")
     sites = SiteClasses({"rock": "above 750 m/s", "soil": "750 m/s and below"}, (above(750.0),))
-    site_columns = (None, "e")
+    site_columns: Sequence[str | None] = (None, "e")
     ln_unit = staticmethod(ln_from_psv_table)
     description = Description(
         name="ZonnoMontaldo2002",
