@@ -176,3 +176,30 @@ def test_the_report(tmp_path):
     page = (tmp_path / "report.html").read_text()
     for part in ("SigmaS2S", "Residuals of Refit", f"Residuals of {ITA10}", "against distance"):
         assert part in page
+
+
+@pytest.mark.parametrize(
+    ("model", "form", "table", "held", "query", "names"),
+    [
+        ("ZonnoMontaldo2002", "zm02", "zonno_montaldo_2002", "a", None, ["b", "e"]),
+        (ITA10, "ita10", "bindi_2011_horizontal", "e1", "vs30 < 800", ["sB", "sC", "sD"]),
+    ],
+)
+def test_holding_the_constant_does_not_bias_the_site_terms(model, form, table, held, query, names):
+    published = papers.table(table)[1.0]
+    frame = drawn(model, "SA(1.0)", 0, sigma=0.01)
+    found = fit(frame, form, "SA(1.0)", fix={held: published[held]}, query=query, bootstrap=0)
+    assert_allclose(found[names].iloc[0], [published[name] for name in names], atol=0.01)
+
+
+def test_a_bend_in_magnitude_beyond_the_data_is_refused_or_warned_of():
+    frame = drawn(ITA10, "PGA", None, sigma=0.05).query("mag < 5")
+    with pytest.raises(ValueError, match=r"b2: they end at magnitude 4\.9.*--fix b2="):
+        fit(frame.assign(**{"PGA (g)": frame["PGA (g)"] * 10 ** (frame["mag"] - 4.5) ** 2}))
+    assert "b2 alone changes motion" in notes_of(fit(frame, fix={"b2": -0.1}, bootstrap=0))
+    assert "b2 alone" not in notes_of(fit(frame, fix={"b2": 0}, bootstrap=0))
+
+
+def test_a_wide_gap_between_periods_is_warned_of():
+    notes = notes_of(fit(FLATFILE, imts=["SA(0.1)", "SA(1.0)", "SA(2.0)"], bootstrap=0))
+    assert "SA from 0.1 to 1 s is a rough interpolation" in notes

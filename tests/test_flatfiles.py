@@ -181,3 +181,33 @@ def test_the_reference_flatfiles_need_no_flags(name, records):
     assert row.n_records == records
     assert abs(row.bias) < 1
     assert np.isnan(row.phi_s2s) == (name == "ita18_rotd50.csv")
+
+
+def test_a_header_outranks_an_implied_unit_and_contradicts_a_stated_one():
+    frame = example_frame()
+    with pytest.raises(ValueError, match=r"PGA \(g\): --units says m/s2"):
+        rank(frame, ITA10, units="m/s2")
+    assert_allclose(
+        rank(frame, ITA10, "PGV", units="m/s2")["llh"], rank(frame, ITA10, "PGV")["llh"]
+    )
+
+
+def test_a_named_column_displaces_the_files_own_components():
+    frame = example_frame().assign(U_pga=1.0, V_pga=1.0).rename(columns={"PGA (g)": "mine (g)"})
+    assert_allclose(
+        rank(frame, ITA10, columns={"PGA": "mine"})["llh"], rank(FLATFILE, ITA10)["llh"]
+    )
+
+
+def test_shakemaps_period_codes_are_not_read_as_seconds():
+    with pytest.raises(ValueError, match=r"no values for SA\(3.0\)"):
+        rank(example_frame().assign(psa03=0.01), ITA10, "SA(3.0)")
+
+
+def test_what_could_mislead_is_noted():
+    frame = example_frame().rename(columns={"mag": "ML"}).assign(ec8=["E*", "B"] * 240)
+    frame.loc[:4, "vs30"] = np.nan
+    models = [ITA10, "ZonnoMontaldo2002(magnitude_conversion=mps04)"]
+    notes = notes_of(rank(frame, models, settings={"vs30": 800}, query="ec8 == 'E'"))
+    for part in ("keeps 240 of 480", "cannot tell class E", "as if it were Mw", "3 of 240 rows"):
+        assert part in notes

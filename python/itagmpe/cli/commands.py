@@ -69,7 +69,7 @@ def predict(options: Namespace) -> None:
     if options.out is None:
         print_table(list(table), rows, ".4g")
     elif options.out == "-":
-        sys.stdout.write(csv_text([table, *rows]))
+        sys.stdout.buffer.write(csv_text([table, *rows]).encode())
     else:
         path = Path(options.out)
         with staged(path.parent, (options.table, options.logic_tree)) as folder:

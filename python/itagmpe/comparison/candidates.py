@@ -85,6 +85,10 @@ class Candidate:
     # From a logic tree: the default under None, and any others by measure.
     weights: Mapping[Measure | None, float] = field(default_factory=dict)
 
+    @property
+    def converts_magnitude(self) -> bool:
+        return str(self.relation.portable.options.get("magnitude_conversion")).lower() == "mps04"
+
     def component(self, measure: Measure) -> str:
         return component_of(self.relation.description, measure)
 
@@ -154,8 +158,8 @@ def flag_mixtures(
     for candidate in candidates:
         for measure in measures:
             components.setdefault(candidate.component(measure), {})[candidate.label] = None
-        converts = str(candidate.relation.portable.options.get("magnitude_conversion")).lower()
-        scale = "Mw" if converts == "mps04" else candidate.relation.description.magnitude_scale
+        own_scale = candidate.relation.description.magnitude_scale
+        scale = "Mw" if candidate.converts_magnitude else own_scale
         scales.setdefault(scale, []).append(candidate.label)
     for what, groups in (("components", components), ("magnitude scales", scales)):
         if len(groups) > 1:

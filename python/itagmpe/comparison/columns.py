@@ -60,8 +60,8 @@ class Motion(NamedTuple):
 
 def motion_of(key: str) -> Motion | None:
     match = _MOTION.fullmatch(key)
-    # ESM's T90 is a duration. A bare T1 could be anything.
-    if not match or key.endswith("t90") or key.startswith("t"):
+    # ESM's T90 is a duration, a bare T1 could be anything, and ShakeMap's psa03 is for 0.3 s.
+    if not match or re.search(r"t90$|^t|sa\d\d+$", key):
         return None
     if match[2]:
         return Motion(match[1] or "", parse_measure(match[2]))
@@ -98,6 +98,12 @@ def read_columns(
     sources = {_our_name(ours): key_of(theirs) for ours, theirs in renamed.items()}
     # A column that was given a new meaning loses its old one, and so does a rival for that meaning.
     meanings = set(map(motion_of, sources)) - {None}
+    meanings |= {
+        Motion(channel, motion.measure)
+        for motion in meanings
+        if motion and not motion.channel
+        for channel in ("u", "v", "rotd50", "rotd100")
+    }
     sources |= {
         key: key
         for key in sheet.cells

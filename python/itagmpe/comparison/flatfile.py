@@ -21,7 +21,7 @@ from itagmpe.models.description import (
     VERTICAL,
 )
 from itagmpe.models.model import Array
-from itagmpe.models.table import Table
+from itagmpe.models.table import WIDEST_GAP, Table
 
 UNSTATED = "unstated"
 CHANNELS = {
@@ -34,8 +34,6 @@ CHANNELS = {
 }
 _AVERAGES = (GEOMETRIC_MEAN, ROTD50, UNSTATED)
 _LARGEST = (LARGER_HORIZONTAL, ROTD100)
-# Our assumption: between periods further apart than this, a recorded spectrum is too rough.
-_WIDEST_GAP = 2.0
 
 
 @dataclass(frozen=True)
@@ -76,7 +74,7 @@ class Flatfile(Records):
             if math.isclose(period, measure.period, rel_tol=2e-3):
                 return [(1.0, spectral(period))]
         around = table.neighbours(measure) if table.covers(measure) else []
-        is_rough = around and around[-1][1].period > _WIDEST_GAP * around[0][1].period
+        is_rough = around and around[-1][1].period > WIDEST_GAP * around[0][1].period
         return [] if is_rough else around
 
     def component_for(self, measure: Measure, wanted: str) -> str:

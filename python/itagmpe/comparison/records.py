@@ -8,7 +8,7 @@ import numpy as np
 
 from itagmpe.comparison.columns import ALIASES, find, lacking
 from itagmpe.comparison.notes import Notes
-from itagmpe.comparison.scenarios import LIMITS, Scenarios, first_impossible
+from itagmpe.comparison.scenarios import LIMITS, Scenarios, first_impossible, is_missing
 from itagmpe.models.model import Array
 from itagmpe.tabular.sheet import Sheet, key_of, split_unit
 
@@ -31,11 +31,15 @@ class Records(Scenarios):
         sheet = self.sheet
         key = find(sheet, name)
         if name == "ec8":
-            return self._classes(key) if key else None
-        values = self._numbers(name, key) if key else None
+            values = self._classes(key) if key else None
+        else:
+            values = self._numbers(name, key) if key else None
         if name == "rake" and (key := find(sheet, "mechanism")):
             rakes = self._coded(key, _RAKES, "a mechanism: NF, TF, SS or U")
             values = rakes if values is None else np.where(np.isnan(values), rakes, values)
+        if name in self.settings:
+            lacks = np.ones(self.count, bool) if values is None else is_missing(values)
+            self._note(self.notes, name, lacks, "the value that was set")
         return values
 
     def _numbers(self, name: str, key: str) -> Array:
@@ -106,7 +110,9 @@ def select(sheet: Sheet, query: str, settings: Mapping[str, Any] | None, notes: 
     columns = {}
     for name in names_in(query):
         key = key_of(name)
-        if key not in sheet and key in LIMITS:
+        if key == "ec8":
+            columns[name] = records.given(key).astype(str)
+        elif key not in sheet and key in LIMITS:
             columns[name] = records[key]
         elif key := key if key in sheet else (key in ALIASES and find(sheet, key)) or "":
             columns[name] = _numbers_or_text(sheet, key, query)

@@ -97,8 +97,21 @@ class Scenarios:
             self._note(self.notes, name, np.isnan(inputs[name]), how)
             if name != "rake":
                 inputs["vs30"] = self["vs30"]
+        self._note_mismatches(candidate)
         missing = {name: is_missing(inputs[name]) for name in inputs if name not in optional}
         return inputs, {name: rows for name, rows in missing.items() if rows.any()}
+
+    def _note_mismatches(self, candidate: Candidate) -> None:
+        relation = candidate.relation
+        reads_vs30 = "vs30" in relation.inputs and "E" in relation.description.site_classes
+        if reads_vs30 and (self.given("ec8") == b"E").any():
+            self.notes.add(
+                f'{candidate.label} reads Vs30, which cannot tell class E (set site_class="ec8").'
+            )
+        if candidate.converts_magnitude:
+            is_not_mw = np.isnan(self.given("mag")) & np.isnan(self.given("emec_mw"))
+            if (is_not_mw & ~np.isnan(self["mag"])).any():
+                self.notes.add(f"{candidate.label} converts an ML or Ms as if it were Mw.")
 
     def _note(self, notes: Notes, name: str, rows: Array, how: str) -> None:
         if count := int(rows.sum()):

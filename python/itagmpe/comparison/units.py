@@ -57,7 +57,8 @@ class Units:
 
     def __init__(self, given: str | Mapping[str, str] | None, notes: Notes) -> None:
         given = {"": given} if isinstance(given, str) else dict(given or {})
-        self.stated = _system(_checked("PGA", given.pop(""), "--units")) if "" in given else {}
+        self.implied = _system(_checked("PGA", given.pop(""), "--units")) if "" in given else {}
+        self.stated = {kind: unit for kind, unit in self.implied.items() if kind in ("PGA", "SA")}
         for kind, unit in given.items():
             self.stated[kind.upper()] = _checked(kind.upper(), unit, "--units")
         self.notes = notes
@@ -67,13 +68,18 @@ class Units:
         kind, header = motion.measure.kind, records.sheet.headers[key]
         where = f"{records.sheet.name}, column {header}"
         in_header = split_unit(header)[1]
-        stated = self.stated.get(kind) or (in_header and _checked(kind, in_header, where))
+        in_header = in_header and _checked(kind, in_header, where)
+        if in_header and self.stated.get(kind, in_header) != in_header:
+            raise ValueError(f"{where}: --units says {self.stated[kind]}; change one of the two")
+        stated = in_header or self.stated.get(kind)
+        implied = None if stated else self.implied.get(kind)
         convention = "cm/s2" if motion.channel else "g"
-        unit = stated or _system(convention)[kind]
+        unit = stated or implied or _system(convention)[kind]
         values = values * _TO_HAZARDLIB[kind][unit]
         if not stated:
             layout = "ESM's and ITA18's" if motion.channel else "eGSIM's"
-            self.notes.add(f"{kind} is read in {unit}, as in {layout} layout (see --units).")
+            reason = "to match --units" if implied else f"as in {layout} layout (see --units)"
+            self.notes.add(f"{kind} is read in {unit}, {reason}.")
         if (kind, unit) in self.verified:
             return values
         self.verified.add((kind, unit))

@@ -10,6 +10,7 @@ from itagmpe.fitting import design
 from itagmpe.fitting.design import MORE_DISTANCES, MORE_EVENTS
 from itagmpe.fitting.sample import Fit, Sample, Unconstrained
 from itagmpe.models.bindi_2011 import FORM_COLUMNS, BindiEtAl2011Horizontal
+from itagmpe.models.fitted import unsupported_bend
 from itagmpe.models.model import Array
 from itagmpe.models.regression import LN_10
 from itagmpe.models.sites import UNKNOWN_MECHANISM
@@ -27,6 +28,7 @@ _LIMITS = {
     "c1": (1.5, MORE_DISTANCES),
     "c3": (0.02, MORE_DISTANCES),
 }
+_LARGEST_BEND = 1.0
 
 
 class _Terms:
@@ -39,7 +41,7 @@ class _Terms:
         self.offset = sum(fixed[x] * rows for x, rows in (sites | faults).items() if x in fixed)
         present = [name for name, rows in sites.items() if rows.any()]
         self.free = {name: 1.0 * sites[name] for name in present if name not in fixed}
-        if "sA" in present or len(self.free) == len(present):
+        if "sA" in present or (len(self.free) == len(present) and "e1" not in fixed):
             self.known[present[0]] = 0.0
             del self.free[present[0]]
         open_faults = [name for name, rows in faults.items() if rows.any() and name not in fixed]
@@ -102,6 +104,10 @@ def fit(sample: Sample, fixed: Row, start: Row | None = None) -> Fit:
     if terms.last and (others := [i for i, name in enumerate(free) if name in FAULTS]):
         errors[terms.last] = math.sqrt(covariance[np.ix_(others, others)].sum())
     design.check_errors(errors, _LIMITS)
+    largest = float(sample.magnitude.max())
+    if "b2" in free and unsupported_bend(row, largest) > _LARGEST_BEND:
+        cause = f"they end at magnitude {largest:g}, beyond which it changes motion over tenfold"
+        raise design.refuse(["b2"], cause, MORE_EVENTS)
     unit_covariance = design.least_squares(np.array(list(jacobian.values())), target)[1]
     return Fit(row, errors, free, unit_covariance)
 

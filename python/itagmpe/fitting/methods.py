@@ -95,7 +95,7 @@ def _site_classes(records: Flatfile, method: Method) -> Any:
     letters = records.given("ec8")
     has_letter = (letters != b"") & (method.published is BindiEtAl2011Horizontal)
     if has_letter.any():
-        records.notes.add("Site classes are the flatfile's EC8 letters, where it has them.")
+        records.notes.add("Site classes follow the EC8 letters, where there are any, not Vs30.")
     vs30 = records.quietly("vs30") if has_letter.all() else records["vs30"]
     by_vs30 = np.where(np.isnan(vs30), np.nan, sum(vs30 < x for x in method.published.sites.limits))
     return np.where(has_letter, letters.astype("S1").view(np.uint8) - float(ord("A")), by_vs30)

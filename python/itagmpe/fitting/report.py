@@ -44,13 +44,19 @@ def write_report(
     magnitudes = np.linspace(sample.magnitude.min(), sample.magnitude.max(), 7)[1::2].round(1)
     drawn = fitted
     if (sample.mechanism == MECHANISMS.index("unknown")).all() and "rake" in fitted.relation.inputs:
-        model, options = fitted.relation.portable
-        unknown = Specification(model, {**options, "mechanism": "unknown"})
-        drawn = Candidate(fitted.label, OwnRelation(unknown))
+        drawn = _with_options(fitted, mechanism="unknown")
     trellis = Trellis.checked([drawn], a_few(measures), magnitudes, settings=settings)
     table = curves(trellis, [drawn, published], records.notes)
-    scores = _scores(records, [fitted, published], measures)
+    rivals = [fitted, published]
+    if "rake" in fitted.relation.inputs and (records.given("ec8") != b"").all():
+        rivals = [_with_options(each, site_class="ec8") for each in rivals]
+    scores = _scores(records, rivals, measures)
     write_fit_report(folder, uncertainties, trellis, table, scores, records)
+
+
+def _with_options(candidate: Candidate, **added: str) -> Candidate:
+    name, options = candidate.relation.portable
+    return Candidate(candidate.label, OwnRelation(Specification(name, {**options, **added})))
 
 
 def _scores(records: Flatfile, rivals: list[Candidate], measures: Sequence[Measure]) -> list[Score]:

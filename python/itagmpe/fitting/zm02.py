@@ -64,13 +64,13 @@ def fit(sample: Sample, fixed: Row, start: Row | None = None) -> Fit:
     row |= _solved(source, event_means(left))
     left = left - sum(row[name] * regressors[name] for name in source)
 
-    # The event terms took in the average site, so the constant moves with the site term.
+    # The event terms took in the average site, so a (or b, if a is held) moves with the site term.
     has_both = 0 < soil.sum() < len(soil)
     if has_both and "e" not in fixed:
-        site = {"e": soil} | ({} if "a" in fixed else {"a": regressors["a"]})
+        site = {"e": soil} | {name: regressors[name] for name in list(source)[:1]}
         solved = _solved(site, left)
         left = left - sum(solved[name] * column for name, column in site.items())
-        row |= {"e": solved["e"], "a": row["a"] + solved.get("a", 0.0)}
+        row |= {name: row.get(name, 0.0) + change for name, change in solved.items()}
     free = [x for x in FIXABLE if x not in fixed and (x != "e" or has_both)]
     row = {name: row[name] for name in FIXABLE[:4]} | {
         "e_rock": 0.0 if "e" in fixed or not soil.all() else math.nan,

@@ -11,6 +11,7 @@ from itagmpe.models.sites import SiteClasses
 from itagmpe.models.table import Row, read_table
 
 FORM_COLUMNS = ("e1", "c1", "c2", "h", "c3", "b1", "b2")
+HINGE_MAGNITUDE = 6.75
 
 
 class BindiEtAl2011Horizontal(AdditiveRegression):

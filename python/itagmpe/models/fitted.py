@@ -2,6 +2,7 @@
 
 import base64
 import functools
+import itertools
 import math
 import zlib
 from collections.abc import Mapping, Sequence
@@ -12,14 +13,14 @@ import numpy as np
 from itagmpe import _core
 from itagmpe.measures import Measure
 from itagmpe.models.benito_1992 import Benito
-from itagmpe.models.bindi_2011 import BindiEtAl2011Horizontal
+from itagmpe.models.bindi_2011 import HINGE_MAGNITUDE, BindiEtAl2011Horizontal
 from itagmpe.models.coefficients_file import LAYOUTS, LIMIT_MB, Coefficients, read_coefficients
 from itagmpe.models.description import GEOMETRIC_MEAN, Description
 from itagmpe.models.model import Model
 from itagmpe.models.options import Options
 from itagmpe.models.regression import AdditiveRegression, Regression
 from itagmpe.models.sites import MECHANISMS
-from itagmpe.models.table import Row, Table
+from itagmpe.models.table import WIDEST_GAP, Row, Table
 from itagmpe.models.zonno_montaldo_2002 import ZonnoMontaldo2002
 from itagmpe.tabular.rows import Content
 from itagmpe.text_files import read_bytes
@@ -28,6 +29,13 @@ NAME = "FittedGMPE"
 FILE, COPY = "coefficients_file", "coefficients_copy"
 # The distances of a hazard job, in km.
 _DISTANCES = np.linspace(0, 300, 61)
+# Our limit, in log10 units: a factor of 1.4.
+_NOTABLE_BEND = 0.15
+
+
+def unsupported_bend(row: Row, largest_magnitude: float) -> float:
+    """How far ITA10's b2 bends log10 Y between the data's end and the hinge."""
+    return abs(row["b2"]) * min(largest_magnitude - HINGE_MAGNITUDE, 0) ** 2
 
 
 class FittedGMPE(Model):
@@ -113,6 +121,16 @@ class _Fitted(Regression):
         )
         super().__init__(given)
 
+    def wide_gaps(self) -> list[str]:
+        gaps = dict.fromkeys(
+            f"from {low:g} to {high:g} s"
+            for table in self.coefficients.tables.values()
+            for low, high in itertools.pairwise(table.periods)
+            if high > WIDEST_GAP * low
+        )
+        note = f"SA {', '.join(gaps)} is a rough interpolation (fit each period that you use)"
+        return [note] if gaps else []
+
     def without_files(self, given: Mapping[str, object]) -> dict[str, object]:
         return {key: value for key, value in given.items() if key != FILE} | {COPY: self.copy}
 
@@ -143,11 +161,12 @@ class _FittedAdditive(_Fitted, AdditiveRegression):
     def assumptions(self) -> list[str]:
         rising = [str(key) for key, row in self.table.rows.items() if self._rises(self.form(row))]
         if not rising:
-            return []
+            return self.wide_gaps()
         remedy = (
             "refit with --fix c3=0" if self.coefficients.form == "ita10" else "refit with --fix"
         )
-        return [f"{', '.join(rising)} rises with distance somewhere within 300 km ({remedy})"]
+        note = f"{', '.join(rising)} rises with distance somewhere within 300 km ({remedy})"
+        return [note, *self.wide_gaps()]
 
     def _rises(self, form: _core.Form) -> bool:
         return any(
@@ -158,6 +177,15 @@ class _FittedAdditive(_Fitted, AdditiveRegression):
 
 class FittedIta10(_FittedAdditive, BindiEtAl2011Horizontal):
     extra_options = ("mechanism",)
+
+    def assumptions(self) -> list[str]:
+        largest = self.coefficients.magnitudes[1]
+        bend = max(unsupported_bend(row, largest) for row in self.table.rows.values())
+        note = (
+            f"the data end at magnitude {largest:g}, beyond which b2 alone changes motion by a "
+            f"factor of {10 ** min(bend, 99):.2g} (refit with --fix b2=0)"
+        )
+        return [note] * (bend > _NOTABLE_BEND) + super().assumptions()
 
 
 class FittedZm02(_FittedAdditive, ZonnoMontaldo2002):
@@ -182,7 +210,7 @@ class FittedBenito(_Fitted, Benito):
             for measure, row in table.rows.items()
             if not row["accepted"] and self.site_class in (None, name)
         ]
-        guards = super().assumptions()[-1:]
+        guards = [super().assumptions()[-1], *self.wide_gaps()]
         if not failing:
             return guards
         return [f"these fits fail the paper's criteria: {', '.join(failing)}", *guards]

@@ -171,6 +171,8 @@ def read_parameters_file(model: str, path: FilePath) -> dict[str, object]:
     except ValueError as error:
         cause = f"{path} is not TOML: " if isinstance(error, tomllib.TOMLDecodeError) else ""
         raise ValueError(f"{model}: parameters_file: {cause}{error}") from None
+    if not content:
+        raise ValueError(f"{model}: parameters_file: {path} has no parameters")
     # A branch copied from a logic tree keeps its [Name] line.
     section = content.get(model)
     return section if isinstance(section, dict) and len(content) == 1 else content

@@ -10,6 +10,9 @@ from itagmpe.measures import Measure, parse_measure, spectral
 
 Row = Mapping[str, float]
 
+# Our assumption: between periods further apart than this factor, a spectrum can bend unseen.
+WIDEST_GAP = 2.0
+
 
 class Table:
     def __init__(self, rows: Mapping[Measure, Row]) -> None:

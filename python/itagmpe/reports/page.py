@@ -30,10 +30,9 @@ def _text(value: object) -> str:
     return escape(printable(value))
 
 
-def _cell(value: object) -> str:
+def _cell(value: object, digits: str) -> str:
     if isinstance(value, float):
-        is_small = 0 < abs(value) < 0.001
-        return "" if math.isnan(value) else f"{value:.1e}" if is_small else f"{value:.3f}"
+        return "" if math.isnan(value) else format(value, digits)
     return _text(value)
 
 
@@ -51,14 +50,16 @@ class Page:
             self.section("Notes")
             self.parts.append(f"<ul>{items}</ul>")
 
-    def table(self, frame: pd.DataFrame) -> None:
+    def table(self, frame: pd.DataFrame, digits: str = ".3f") -> None:
         frame = frame.dropna(axis="columns", how="all")
         kinds = [' class="number"' * (dtype.kind in "fiu") for dtype in frame.dtypes]
 
         def row(tag: str, cells: Iterable[object]) -> str:
             pairs = zip(kinds, cells, strict=True)
             return (
-                "<tr>" + "".join(f"<{tag}{x}>{_cell(cell)}</{tag}>" for x, cell in pairs) + "</tr>"
+                "<tr>"
+                + "".join(f"<{tag}{x}>{_cell(cell, digits)}</{tag}>" for x, cell in pairs)
+                + "</tr>"
             )
 
         body = "\n".join(row("td", cells) for cells in frame.itertuples(index=False, name=None))

@@ -56,9 +56,9 @@ def write_fit_report(
     with styled():
         page.notes(records.notes)
         page.section(
-            "Coefficients", "A coefficient with no standard error was held or constrained."
+            "Coefficients", "One with no uncertainty was held, or constrained by the method."
         )
-        page.table(uncertainties)
+        page.table(uncertainties, ".4g")
         _trellis(page, "Against the published model", trellis, curves, None)
         if results:
             _ranking(page, results, "These are the records of the fit, which favours it. ")
