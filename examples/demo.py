@@ -18,8 +18,9 @@ def main(results: Path) -> None:
     home.mkdir(parents=True)
     oq = str(Path(sys.executable).with_name("oq"))
     environment = {**os.environ, "HOME": str(home), "CI": "1"}
-    # The engine resolves an export folder given on the command line against the working one.
-    arguments = ["engine", "--run", str(JOB), "--exports", "csv", "--param", "export_dir=."]
+    # The engine exports beside the job, so it runs a copy.
+    shutil.copytree(JOB.parent, results, dirs_exist_ok=True)
+    arguments = ["engine", "--run", JOB.name, "--exports", "csv", "--param", "export_dir=."]
     subprocess.run([oq, *arguments], env=environment, cwd=results, check=True)
 
     exported = results / "hazard_map-mean_1.csv"

@@ -19,7 +19,8 @@ venv/bin/itagmpe rank examples/flatfile/synthetic.csv --out ranked \
 echo "Installing OpenQuake. Its first import compiles for some minutes."
 venv/bin/pip install --quiet "./${wheel}[engine]"
 mkdir home
-HOME=$scratch/home ITAGMPE_FAST_HAZARD=1 venv/bin/oq engine --run examples/umbria_marche/job.ini \
+cd examples/umbria_marche
+HOME=$scratch/home ITAGMPE_FAST_HAZARD=1 "$scratch/venv/bin/oq" engine --run job.ini \
     --exports csv --param export_dir=. 2>&1 | tee log
 grep --quiet "ITAGMPE_FAST_HAZARD is on" log
 test -s hazard_map-mean_1.csv

@@ -1,6 +1,8 @@
 """Writes and runs jobs in the real engine."""
 
+import contextlib
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -8,6 +10,7 @@ from pathlib import Path
 from xml.sax.saxutils import escape
 
 import numpy as np
+import psutil
 from openquake.calculators.base import run_calc
 from openquake.commonlib import datastore, logs
 from openquake.hazardlib import valid
@@ -37,7 +40,7 @@ SETTINGS = {
     "calculation_mode": "classical",
     "sites": "12.9 43.1",
     "reference_vs30_value": 850,
-    "source_model_file": "source.xml",
+    "source_model_logic_tree_file": "source_model_logic_tree.xml",
     "gsim_logic_tree_file": "gmpes.xml",
     "investigation_time": 50,
     "truncation_level": 3,
@@ -64,7 +67,8 @@ def logic_tree(models):
 
 
 def write_job(folder, models=(), **settings):
-    (folder / "source.xml").write_text(SOURCE)
+    (folder / "source_model.xml").write_text(SOURCE)
+    shutil.copy(EXAMPLES / "umbria_marche" / "source_model_logic_tree.xml", folder)
     if models:
         (folder / "gmpes.xml").write_text(logic_tree(models))
     lines = [
@@ -86,17 +90,25 @@ def run(job, **changes):
 def oq(home, *arguments, **environment):
     """The real command, in a new process with worker processes of its own."""
     environment = {**os.environ, "HOME": str(home), "OQ_DISTRIBUTE": "processpool", **environment}
-    result = subprocess.run(
-        [sys.executable, "-m", "openquake.commands", *map(str, arguments)],
-        env=environment,
-        cwd=home,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        timeout=400,
-    )
-    assert result.returncode == 0, result.stdout
-    return result.stdout
+    command = [sys.executable, "-m", "openquake.commands", *map(str, arguments)]
+    # A file, not a pipe, which the zmq workers of a failed job would hold open.
+    with (home / "oq.log").open("w") as log:
+        try:
+            result = subprocess.run(
+                command, env=environment, cwd=home, stdout=log, stderr=log, timeout=400
+            )
+        finally:
+            stop_workers(home)
+    printed = (home / "oq.log").read_text()
+    assert result.returncode == 0, printed
+    return printed
+
+
+def stop_workers(home):
+    for process in psutil.process_iter():
+        with contextlib.suppress(psutil.Error):
+            if process.environ().get("HOME") == str(home):
+                process.kill()
 
 
 def stored(home):

@@ -37,7 +37,7 @@ DISAGGREGATION = {
 
 def area_job(folder, models, **settings):
     job = write_job(folder, models, **AREA_JOB | settings)
-    shutil.copy(EXAMPLES / "umbria_marche" / "source_model.xml", folder / "source.xml")
+    shutil.copy(EXAMPLES / "umbria_marche" / "source_model.xml", folder / "source_model.xml")
     return job
 
 
@@ -93,7 +93,7 @@ def test_the_log_says_why_the_engines_code_ran(tmp_path, caplog):
 
 def test_calc_hazard_curves(tmp_path, monkeypatch):
     write_job(tmp_path)
-    groups = nrml.to_python(str(tmp_path / "source.xml"), SourceConverter(50)).src_groups
+    groups = nrml.to_python(str(tmp_path / "source_model.xml"), SourceConverter(50)).src_groups
     sites = SiteCollection([Site(Point(12.9, 43.1), vs30=500)])
 
     def curve():

@@ -18,7 +18,7 @@ QUICK = {
     "classical/case_22": None,
     "classical/case_64": None,
     "logictree/case_02": None,
-    "logictree/case_22": None,
+    "logictree/case_01": None,
     "classical/case_27": "exclusive sources, or get_pmap",
     "classical/case_29": "non-parametric sources",
     "classical/case_35": "clustered sources",

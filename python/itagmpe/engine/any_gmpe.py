@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from openquake.hazardlib import const, site, valid
 from openquake.hazardlib.contexts import simple_cmaker
-from openquake.hazardlib.gsim.base import CoeffsTable, gsim_aliases, registry
+from openquake.hazardlib.gsim.base import GMPE, CoeffsTable, gsim_aliases, registry
 
 from itagmpe.engine.gmpe import COMPONENTS
 from itagmpe.engine.tables import tabulated, to_imt
@@ -35,6 +35,9 @@ class HazardlibRelation:
             for key, value in specification.options.items()
         }
         self.portable = Specification(name, options)
+        # hazardlib 3.23 would ignore them.
+        if options and getattr(registry.get(name), "__init__", None) is GMPE.__init__:
+            raise ValueError(f"{name} cannot be built: it takes no options")
         try:
             with warnings.catch_warnings(record=True, action="always") as caught:
                 self.gsim = gsim = valid.gsim(self.portable.toml() if options else name)
