@@ -203,3 +203,17 @@ def test_a_bend_in_magnitude_beyond_the_data_is_refused_or_warned_of():
 def test_a_wide_gap_between_periods_is_warned_of():
     notes = notes_of(fit(FLATFILE, imts=["SA(0.1)", "SA(1.0)", "SA(2.0)"], bootstrap=0))
     assert "SA from 0.1 to 1 s is a rough interpolation" in notes
+
+
+def test_the_free_depth_is_that_of_greatest_likelihood():
+    statsmodels = pytest.importorskip("statsmodels.api")
+    frame = example_frame()
+    h = fit(frame, bootstrap=0)["h"][0]
+    motion = np.log10(frame["PGA (g)"])
+    below, at, above = (
+        statsmodels.MixedLM(motion, ita10_design(frame, each), frame["event_id"])
+        .fit(reml=False)
+        .llf
+        for each in (h - 0.1, h, h + 0.1)
+    )
+    assert below < at > above

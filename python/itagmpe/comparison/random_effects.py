@@ -5,6 +5,7 @@ the groups' means and the scatter within them, so the work is linear in rows.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -79,6 +80,13 @@ def fit_random_intercept(design: Array, response: Array, groups: Array) -> Estim
         float(deviances(ratio)[0]),
         terms[groups],
     )
+
+
+def whitener(groups: Array, estimate: Estimate) -> Callable[[Array], Array]:
+    """Removes the correlation within groups, so that ordinary least squares applies."""
+    sizes = np.maximum(np.bincount(groups), 1)
+    shares = (1 - (1 + sizes * (estimate.tau / estimate.phi) ** 2) ** -0.5) / sizes
+    return lambda values: values - (shares * np.bincount(groups, values)).take(groups)
 
 
 class Split(NamedTuple):

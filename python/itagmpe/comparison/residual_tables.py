@@ -67,12 +67,15 @@ def write_residuals(path: Path, results: Sequence[Score], records: Records) -> N
 
 
 _WHOLES = np.array([f",{sign}{n}." for sign in ("", "-") for n in range(100)] + [","], dtype="S")
-_FRACTIONS = np.array([f"{n:05}" for n in range(10**5)] + [""], dtype="S")
+_DIGITS = np.indices((10,) * 5, dtype=np.uint8).reshape(5, -1).T.copy() + np.uint8(ord("0"))
+_FRACTIONS = np.append(_DIGITS.view("S5"), b"")
 
 
 def _five_decimals(values: Array) -> list[Array]:
     """Each value after a comma, in one or two pieces; NaN is blank."""
     blank = np.isnan(values)
+    if blank.all():
+        return [np.full(len(values), b",")]
     steps = np.rint(np.abs(np.where(blank, 0, values)) * 10**5)
     if steps.max() >= 10**7:
         return [np.array([b"," if x != x else b",%.5f" % x for x in values.tolist()])]

@@ -1,11 +1,11 @@
 """The random-effects regression of Bindi et al. 2011, with its constraints."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from itagmpe.comparison.random_effects import Estimate, can_split, fit_random_intercept
+from itagmpe.comparison.random_effects import Estimate, can_split, fit_random_intercept, whitener
 from itagmpe.fitting import design
 from itagmpe.fitting.design import MORE_DISTANCES, MORE_EVENTS
 from itagmpe.fitting.sample import Fit, Sample, Unconstrained
@@ -19,6 +19,8 @@ from itagmpe.models.table import Row
 FORM = BindiEtAl2011Horizontal.form
 SITES = ("sA", "sB", "sC", "sD", "sE")
 FAULTS = ("f1", "f2", "f3")
+_PATH = ("c1", "c2", "c3")
+_SOURCE = ("e1", "b1", "b2")
 FIXABLE = (*FORM_COLUMNS, *SITES[1:], *FAULTS)
 # Our limits on standard errors: about the size of the largest published coefficients.
 _LIMITS = {
@@ -29,6 +31,7 @@ _LIMITS = {
     "c3": (0.02, MORE_DISTANCES),
 }
 _LARGEST_BEND = 1.0
+_MOST_TURNS = 10
 
 
 class _Terms:
@@ -76,13 +79,42 @@ def fit(sample: Sample, fixed: Row, start: Row | None = None) -> Fit:
         matrix = np.array(list(columns.values())).reshape(-1, len(sample))
         return fit_random_intercept(matrix, target, sample.event)
 
-    _check(problem(fixed.get("h", 10.0))[0], sample)
-    h = fixed.get("h")
-    if h is None:
-        near = start["h"] if start else None
-        h = design.best_depth(lambda h: estimate(*problem(h)).deviance, sample, near)
+    def deviance_by_depth(columns: Mapping[str, Array], best: Estimate) -> Callable[[float], float]:
+        """With τ/φ held, only the three distance terms change with h."""
+        whiten = whitener(sample.event, best)
+        others = np.array([whiten(x) for name, x in columns.items() if name not in _PATH])
+        others = others.reshape(-1, len(sample))
+        basis = np.linalg.solve(np.linalg.cholesky(others @ others.T), others)
+        rest = response - sum(fixed[x] * source[x] for x in source if x in fixed) / LN_10
+
+        def deviance(h: float) -> float:
+            path = design.columns_of(FORM, _PATH, {"h": h} | dict.fromkeys(source, 0.0), sample)
+            target = rest - sum(fixed[x] * path[x] for x in path if x in fixed) / LN_10
+            free = [column for name, column in path.items() if name not in fixed]
+            data = np.array([whiten(column) for column in (*free, target)])
+            explained = data @ basis.T
+            gram = data @ data.T - explained @ explained.T
+            squares = gram[-1, -1] - gram[-1, :-1] @ np.linalg.solve(gram[:-1, :-1], gram[-1, :-1])
+            return len(sample) * math.log(max(squares, 1e-300))
+
+        return deviance
+
+    h = fixed.get("h", start["h"] if start else 10.0)
     columns, target = problem(h)
+    _check(columns, sample)
     best = estimate(columns, target)
+    source = design.columns_of(FORM, _SOURCE, {"h": h} | dict.fromkeys(_PATH, 0.0), sample)
+    # h and τ/φ are nearly independent, so that finding each in turn soon settles.
+    for turn in range(0 if "h" in fixed else _MOST_TURNS):
+        near = h if start or turn else None
+        h, before = design.best_depth(deviance_by_depth(columns, best), sample, near), best
+        columns, target = problem(h)
+        best = estimate(columns, target)
+        if math.isclose(best.tau / best.phi, before.tau / before.phi, rel_tol=0.01, abs_tol=1e-3):
+            break
+    else:
+        if "h" not in fixed:
+            raise design.refuse(["h"], "the fit does not converge", "add near records")
     row = terms.row(dict(zip(columns, best.coefficients.tolist(), strict=True)) | {"h": h})
     row |= {"SigmaB": best.tau, "SigmaW": best.phi, "SigmaTot": math.hypot(best.tau, best.phi)}
     if start:
