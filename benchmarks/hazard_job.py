@@ -1,6 +1,6 @@
 """A whole classical job through `oq engine --run`, with the fast hazard path on and off.
 
-Arguments choose among the cases: one, five, sites.
+Arguments choose among the cases: one, five, coarse, sites.
 """
 
 import contextlib
@@ -20,16 +20,14 @@ from timing import print_header, print_row
 
 JOB = Path(__file__).resolve().parent / "central_apennines"
 ITA10 = "BindiEtAl2011Horizontal"
-TEN_TIMES_THE_SITES = f"region_grid_spacing={4 / 10**0.5}"
-# The job file, then the parameters with the path off and on.
+# Fewer ruptures keep the larger grid within minutes.
+COARSE = "area_source_discretization=25"
+# The job file, and the parameters that change.
 CASES = {
-    "one": ("job.ini", ["gsim=BindiEtAl2011"], [f"gsim={ITA10}"]),
-    "five": ("five_models.ini", [], []),
-    "sites": (
-        "job.ini",
-        ["gsim=BindiEtAl2011", TEN_TIMES_THE_SITES],
-        [f"gsim={ITA10}", TEN_TIMES_THE_SITES],
-    ),
+    "one": ("job.ini", []),
+    "five": ("five_models.ini", []),
+    "coarse": ("job.ini", [COARSE]),
+    "sites": ("job.ini", [COARSE, f"region_grid_spacing={4 / 10**0.5}"]),
 }
 
 
@@ -48,7 +46,7 @@ def resident_bytes(process: psutil.Process) -> int:
 
 def run(job: str, parameters: list[str], fast: bool) -> Run:
     command = [sys.executable, "-m", "openquake.commands", "engine", "--run", str(JOB / job)]
-    command += ["--param", *parameters] if parameters else []
+    command += ["--param", ",".join(parameters)] if parameters else []
     with tempfile.TemporaryDirectory() as home, Path(home, "log").open("w+") as log:
         environment = os.environ | {"HOME": home, "CI": "1", "ITAGMPE_FAST_HAZARD": str(int(fast))}
         start, peak = time.perf_counter(), 0
@@ -73,8 +71,9 @@ def main(cases: list[str]) -> None:
         *("Left: models, rates, copies, contexts", "Worst difference, of the tolerance"),
     )
     for case in cases:
-        job, when_off, when_on = CASES[case]
-        off, on = run(job, when_off, False), run(job, when_on, True)
+        job, parameters = CASES[case]
+        ours = [f"gsim={ITA10}"] if job == "job.ini" else []
+        off, on = run(job, parameters, False), run(job, parameters + ours, True)
         before, after = (each.seconds["total classical"] for each in (off, on))
         update, models, rates = (
             on.seconds[name] for name in ("itagmpe fast hazard", "computing mean_std", "get_poes")

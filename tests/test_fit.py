@@ -217,3 +217,10 @@ def test_the_free_depth_is_that_of_greatest_likelihood():
         for each in (h - 0.1, h, h + 0.1)
     )
     assert below < at > above
+
+
+def test_records_with_no_scatter_give_back_the_model():
+    table = fit(drawn(ITA10, "PGA", None, sigma=1e-6), bootstrap=0)
+    published = papers.table("bindi_2011_horizontal")["pga"]
+    names = ["e1", "c1", "c2", "h", "b1", "b2", "sB", "f1"]
+    assert_allclose(table[names].iloc[0], [published[name] for name in names], atol=2e-3)

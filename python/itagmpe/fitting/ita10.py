@@ -22,7 +22,7 @@ FAULTS = ("f1", "f2", "f3")
 _PATH = ("c1", "c2", "c3")
 _SOURCE = ("e1", "b1", "b2")
 FIXABLE = (*FORM_COLUMNS, *SITES[1:], *FAULTS)
-# Our limits on standard errors: about the size of the largest published coefficients.
+# Our limits on standard errors, and on the bend in log10 units.
 _LIMITS = {
     "b2": (0.5, MORE_EVENTS),
     "b1": (2.0, MORE_EVENTS),
@@ -107,10 +107,11 @@ def fit(sample: Sample, fixed: Row, start: Row | None = None) -> Fit:
     # h and τ/φ are nearly independent, so that finding each in turn soon settles.
     for turn in range(0 if "h" in fixed else _MOST_TURNS):
         near = h if start or turn else None
-        h, before = design.best_depth(deviance_by_depth(columns, best), sample, near), best
+        ratio, before = best.tau / best.phi, h
+        h = design.best_depth(deviance_by_depth(columns, best), sample, near)
         columns, target = problem(h)
         best = estimate(columns, target)
-        if math.isclose(best.tau / best.phi, before.tau / before.phi, rel_tol=0.01, abs_tol=1e-3):
+        if abs(h - before) < 0.02 or math.isclose(best.tau / best.phi, ratio, rel_tol=0.01):
             break
     else:
         if "h" not in fixed:
