@@ -87,6 +87,11 @@ def run(job, **changes):
     return datastore.read(calculation.datastore.filename)
 
 
+def logged(store, words):
+    """The lines with these words in the job's own log, as `oq engine --show-log` has it."""
+    return [line for line in logs.dbcmd("get_log", store.calc_id) if words in line]
+
+
 def oq(home, *arguments, **environment):
     """The real command, in a new process with worker processes of its own."""
     environment = {**os.environ, "HOME": str(home), "OQ_DISTRIBUTE": "processpool", **environment}

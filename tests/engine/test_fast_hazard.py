@@ -12,7 +12,7 @@ from openquake.hazardlib.sourceconverter import SourceConverter
 
 from itagmpe.engine import fast_hazard, fast_rates
 from itagmpe.engine.fast_hazard import FAST
-from jobs import LEVELS, run, write_job
+from jobs import LEVELS, logged, run, write_job
 from on_and_off import rerun_with_it_on, results, share_of_tolerance, switched_on
 from support import EXAMPLES, ITA10
 
@@ -78,16 +78,17 @@ def test_a_measure_with_no_weight(tmp_path):
 def test_runs_repeat_exactly_and_each_log_says_so_once(tmp_path, caplog):
     job = area_job(tmp_path, MODELS)
     with switched_on(), caplog.at_level(logging.INFO):
-        first, second = (results(run(job))["hcurves-rlzs"] for _ in range(2))
+        stores = run(job), run(job)
+    first, second = (results(store)["hcurves-rlzs"] for store in stores)
     assert (first == second).all()
-    assert sum("ITAGMPE_FAST_HAZARD is on" in line for line in caplog.messages) == 2
+    assert [len(logged(store, "ITAGMPE_FAST_HAZARD is on")) for store in stores] == [1, 1]
 
 
-def test_the_log_says_why_the_engines_code_ran(tmp_path, caplog):
+def test_the_log_says_why_the_engines_code_ran(tmp_path):
     averaged = f"[AvgPoeGMPE]\nb1.{ITA10}.weight = 0.5\nb2.BindiEtAl2010.weight = 0.5"
     with switched_on():
-        run(write_job(tmp_path, [averaged]))
-    [message] = [line for line in caplog.messages if "engine's own code" in line]
+        store = run(write_job(tmp_path, [averaged]))
+    [message] = logged(store, "engine's own code")
     assert message.endswith("averaged-probability models")
 
 

@@ -1,4 +1,3 @@
-import logging
 import runpy
 
 import numpy as np
@@ -6,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from itagmpe import predict
-from jobs import EPICENTRAL, LEVELS, expected_curve, mean_stds, run, write_job
+from jobs import EPICENTRAL, LEVELS, expected_curve, logged, mean_stds, run, write_job
 from support import BENITO, EXAMPLES, ITA10, READY
 
 WITH_SPECTRUM = [name for name in READY if name != "BindiEtAl2004"]
@@ -19,11 +18,11 @@ def test_classical_curves_equal_the_hazard_integral(tmp_path):
     assert_allclose(curves, expected, rtol=0.01, atol=1e-6)
 
 
-def test_a_model_named_in_job_ini_warns_once_and_never_of_its_range(tmp_path, caplog):
+def test_a_model_named_in_job_ini_warns_once_and_never_of_its_range(tmp_path):
     job = write_job(tmp_path, gsim="BindiEtAl2004", gsim_logic_tree_file=None, sites="12.9 44.5")
-    with caplog.at_level(logging.WARNING):
-        assert run(job)["hcurves-rlzs"].shape == (1, 1, 1, 4)
-    [message] = [line for line in caplog.messages if "BindiEtAl2004" in line]
+    store = run(job)
+    assert store["hcurves-rlzs"].shape == (1, 1, 1, 4)
+    [message] = logged(store, "BindiEtAl2004")
     assert "set sigma" in message
 
 
@@ -139,7 +138,8 @@ def test_the_stress_drop_example_in_classical_and_event_based_jobs():
         ("AmbraseysEtAl1996Native", "SA(3.0)", r"Native: SA\(3.0\) is out of range.*0.1 to 2 s"),
         ("[BenitoEtAl1992Friuli]\nsite_class = 'soft'", "SA(0.1)", "0.5 to 10 s on soft"),
         ("BindiEtAl2004RVT", "SA(12.0)", "0.01 to 10 s"),
-        ("BindiEtAl2004", "SA(1.0)", "not supported; the model gives PGA, PGV"),
+        # 3.26 has an earlier check of its own.
+        ("BindiEtAl2004", "SA(1.0)", r"the model gives PGA, PGV|unsupported IMT.*BindiEtAl2004"),
     ],
 )
 def test_a_bad_request_stops_the_job_before_any_source_is_processed(tmp_path, model, imt, message):
