@@ -211,3 +211,32 @@ def test_what_could_mislead_is_noted():
     notes = notes_of(rank(frame, models, settings={"vs30": 800}, query="ec8 == 'E'"))
     for part in ("keeps 240 of 480", "cannot tell class E", "as if it were Mw", "3 of 240 rows"):
         assert part in notes
+
+
+def test_a_period_that_the_filter_removed_is_left_out():
+    frame = example_frame().assign(
+        U_hp=[0.5, 0.6, 0.1, np.nan] * 120, V_hp=[0.1, 0.1, 0.7, 0.1] * 120
+    )
+    table = rank(frame, ITA10, ["PGA", "SA(1.0)", "SA(2.0)"])
+    assert list(table["n_records"]) == [480, 480, 240]
+    assert "SA(2.0): left out 240 records whose high-pass filter" in notes_of(table)
+    usable = example_frame()[[True, False, False, True] * 120]
+    assert_allclose(table["llh"][2], rank(usable, ITA10, "SA(2.0)")["llh"][0])
+
+
+def test_the_filter_rule_is_ita18s_own():
+    path = shared("reference/flatfiles/ita18_rotd50.csv")
+    frame = pd.read_csv(path)
+    published = int((frame["rotD50_T4"] > 0).sum())
+    frame["rotD50_T4"] = frame["rotD50_T2"].fillna(1)
+    assert rank(frame, ITA10, "SA(4.0)")["n_records"][0] == published < len(frame)
+
+
+def test_a_column_or_a_query_that_would_do_nothing_is_noted():
+    frame = example_frame().assign(site_class="E", sof="NF")
+    notes = notes_of(rank(frame, ITA10, query="mechanism != 'normal'"))
+    assert "site_class is not read" in notes
+    assert "No row has the mechanism 'normal' of the query; its values include 'NF'" in notes
+    notes = notes_of(rank(frame, ITA10, query="mechanism == 'NF'", columns={"ec8": "site_class"}))
+    assert "is not read" not in notes
+    assert "No row" not in notes

@@ -234,3 +234,23 @@ itagmpe.predict("ZonnoMontaldo2002", "PGA", mag=5, repi=10, vs30=800)
 assert not {"openquake.hazardlib", "pandas", "scipy", "matplotlib"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_a_model_is_named_as_in_the_commands():
+    expected = predict(ITA10, "PGA", site_class="E", **SCENARIO).median
+    assert expected > predict(ITA10, "PGA", **SCENARIO).median
+    for model in (f"{ITA10}(site_class=E)", (ITA10, {"site_class": "E"})):
+        assert predict(model, "PGA", **SCENARIO).median == expected
+        assert itagmpe.describe(model).name == ITA10
+    with pytest.raises(ValueError, match="For hazardlib's, use predict_table"):
+        predict("BindiEtAl2011", "PGA", **SCENARIO)
+
+
+@pytest.mark.parametrize(
+    ("given", "words"), [({"vs30": [500, 0.8]}, "in m/s"), ({"ec8": "E"}, 'site_class="ec8"')]
+)
+def test_a_likely_slip_in_the_site_is_warned_of(given, words):
+    [warning] = caught(ITA10, "PGA", **given)
+    assert words in str(warning.message)
+    assert not caught(ITA10, "PGA", vs30=0)
+    assert not caught(ITA10, "PGA", site_class="ec8", ec8="E")

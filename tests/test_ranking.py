@@ -9,7 +9,7 @@ from scipy.stats import linregress, norm, zscore
 
 from itagmpe import predict, rank, residuals
 from itagmpe.comparison.random_effects import split_residuals
-from support import FLATFILE, ITA10, example_frame, italian_records, notes_of
+from support import EXAMPLES, FLATFILE, ITA10, example_frame, italian_records, notes_of
 
 MODELS = [ITA10, "BindiEtAl2010", 'AmbraseysEtAl1996Native(magnitude_conversion="mps04")']
 
@@ -169,8 +169,15 @@ def test_a_files_text_stays_text(tmp_path):
     assert not list((tmp_path / "out").glob("*.[hp]*")), "the earlier report would mislead"
 
 
-def test_an_input_is_never_overwritten(tmp_path):
-    (tmp_path / "records.csv").write_text(FLATFILE.read_text())
-    with pytest.raises(ValueError, match="is an input"):
-        rank(tmp_path / "records.csv", ITA10, out=tmp_path, report=False)
-    assert [path.read_text() for path in tmp_path.iterdir()] == [FLATFILE.read_text()]
+def test_the_written_tree_keeps_the_region_of_the_one_that_was_read(tmp_path):
+    tree = (EXAMPLES / "umbria_marche" / "gmpe_logic_tree.xml").read_text()
+    (tmp_path / "etna.xml").write_text(tree.replace("Active Shallow Crust", "Volcanic"))
+    rank(FLATFILE, logic_tree=tmp_path / "etna.xml", out=tmp_path, report=False)
+    assert 'RegionType="Volcanic"' in (tmp_path / "gmpe_logic_tree.xml").read_text()
+
+
+def test_a_note_tells_two_variants_of_a_model_apart():
+    models = ["BindiEtAl2004(site_class=rock)", "BindiEtAl2004(site_class=rock, sigma=0.7)"]
+    notes = notes_of(rank(FLATFILE, models))
+    assert 'BindiEtAl2004(site_class="rock"): ' in notes
+    assert "sigma=0.7): " not in notes

@@ -245,7 +245,12 @@ def test_a_bad_parameter_is_named_with_its_unit_and_range(change, message):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"), [("kappa = 0,02", "not TOML.*line 1"), ("kapa = 1", "region.toml.*kapa")]
+    ("text", "message"),
+    [
+        ("kappa = 0,02", "not TOML.*line 1"),
+        ("kapa = 1", "region.toml.*kapa"),
+        ("# none", "no parameters"),
+    ],
 )
 def test_a_bad_parameters_file_is_named(tmp_path, text, message):
     (tmp_path / "region.toml").write_text(text)

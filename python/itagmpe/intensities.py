@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from itagmpe.model_text import ModelText
 from itagmpe.models import describe
 from itagmpe.models.description import INPUTS
 from itagmpe.prediction import Floats, predict_for_caller
@@ -14,27 +15,28 @@ from itagmpe.prediction import Floats, predict_for_caller
 _WIDEST_PANEL = 0.35
 
 
-def spectrum_intensity(model: str, **given: Any) -> Floats:
+def spectrum_intensity(model: ModelText, **given: Any) -> Floats:
     """Housner's SI, ∫PSV dT from 0.1 to 2.5 s at 5 % damping, in cm. Keywords as for `predict`."""
     imts, weights = _quadrature(model, given, "SI", "PSV", 0.1, 2.5)
     return np.tensordot(weights, predict_for_caller(model, imts, 1, given).median, axes=1)[()]
 
 
-def acceleration_spectrum_intensity(model: str, **given: Any) -> Floats:
+def acceleration_spectrum_intensity(model: ModelText, **given: Any) -> Floats:
     """ASI, ∫SA dT from 0.1 to 0.5 s at 5 % damping, in g·s. Keywords as for `predict`."""
     imts, weights = _quadrature(model, given, "ASI", "SA", 0.1, 0.5)
     return np.tensordot(weights, predict_for_caller(model, imts, 1, given).median, axes=1)[()]
 
 
 def _quadrature(
-    model: str, given: dict[str, Any], intensity: str, kind: str, low: float, high: float
+    model: ModelText, given: dict[str, Any], intensity: str, kind: str, low: float, high: float
 ) -> tuple[list[str], Floats]:
     options = {key: value for key, value in given.items() if key not in INPUTS}
-    periods = describe(model, **options).periods
+    described = describe(model, **options)
+    name, periods = described.name, described.periods
     if not periods or periods[0] > low or periods[-1] < high:
         has = f"{periods[0]:g} to {periods[-1]:g} s" if periods else "none"
         raise ValueError(
-            f"{model}: {intensity} needs the spectrum from {low} to {high} s; the model has {has}"
+            f"{name}: {intensity} needs the spectrum from {low} to {high} s; the model has {has}"
         )
     # The spectrum has a kink at each tabulated period, so panels end there.
     knots = np.log([low, *(period for period in periods if low < period < high), high])

@@ -6,9 +6,11 @@ import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 _NAME = r"[A-Za-z_]\w*"
+
+ModelText: TypeAlias = str | tuple[str, Mapping[str, Any]]
 
 
 class Specification(NamedTuple):

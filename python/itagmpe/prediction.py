@@ -3,7 +3,7 @@
 import itertools
 import math
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, cast
@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from itagmpe.alerts import AssumptionWarning, CalibrationWarning
 from itagmpe.measures import Measure, is_single, parse_measures
+from itagmpe.model_text import ModelText, parse_specification
 from itagmpe.models import build
-from itagmpe.models.description import INPUTS
+from itagmpe.models.description import INPUTS, SLOWEST_VS30
 from itagmpe.models.model import Array, Columns, Model
 
 Floats = NDArray[np.float64]
@@ -39,7 +40,9 @@ class Prediction:
     phi: Floats | None
 
 
-def predict(model: str, imts: str | Iterable[str], *, threads: int = 1, **given: Any) -> Prediction:
+def predict(
+    model: ModelText, imts: str | Iterable[str], *, threads: int = 1, **given: Any
+) -> Prediction:
     """Predicts ground motion. The keywords are the model's inputs and its options.
 
     Inputs broadcast like numpy's: `mag`; `repi`, `rhypo`, `rjb` or `rrup` in km; `vs30` in m/s,
@@ -52,11 +55,12 @@ def predict(model: str, imts: str | Iterable[str], *, threads: int = 1, **given:
 
 
 def predict_for_caller(
-    name: str, imts: object, threads: int, given: Mapping[str, Any]
+    named: ModelText, imts: object, threads: int, given: Mapping[str, Any]
 ) -> Prediction:
     """Warns at the line that called this function's caller."""
     inputs = {key: value for key, value in given.items() if key in INPUTS and value is not None}
-    model = build(name, {key: value for key, value in given.items() if key not in INPUTS})
+    name, options = parse_specification(named)
+    model = build(name, {**options, **{key: x for key, x in given.items() if key not in INPUTS}})
     measures = parse_measures(imts)
     if not isinstance(threads, int | np.integer) or threads < 1:
         raise ValueError(f"threads = {threads!r} is not allowed; it must be a whole number from 1")
@@ -65,8 +69,8 @@ def predict_for_caller(
     flat = {key: np.broadcast_to(array, shape).reshape(-1) for key, array in arrays.items()}
     results = _evaluate(model, measures, flat, threads)
 
-    if message := model.warning():
-        warnings.warn(message, AssumptionWarning, stacklevel=3)
+    if doubts := list(filter(None, [model.warning(), *_site_doubts(model, inputs, arrays)])):
+        warnings.warn("; ".join(doubts), AssumptionWarning, stacklevel=3)
     if message := outside_ranges(model.name, model.ranges, arrays):
         warnings.warn(message, CalibrationWarning, stacklevel=3)
     full_shape = shape if is_single(imts) else (len(measures), *shape)
@@ -85,6 +89,18 @@ def outside_ranges(
         if inputs[key].size and (inputs[key].min() < low or inputs[key].max() > high)
     ]
     return f"{name} is used outside its calibrated range: {', '.join(beyond)}" if beyond else None
+
+
+def _site_doubts(
+    model: Model, given: Mapping[str, Any], read: Mapping[str, Array]
+) -> Iterator[str]:
+    if "vs30" not in read:
+        return
+    if "ec8" in given and "E" in model.description.site_classes:
+        yield f'{model.name} reads vs30, not ec8, unless you set site_class="ec8"'
+    # Exactly 0 is how hazardlib asks for ITA10's class E.
+    if ((read["vs30"] > 0) & (read["vs30"] < SLOWEST_VS30)).any():
+        yield f"{model.name} takes vs30 in m/s, and was given less than {SLOWEST_VS30:g}"
 
 
 def _read_inputs(model: Model, inputs: Mapping[str, Any]) -> dict[str, Array]:

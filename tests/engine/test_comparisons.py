@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from openquake.hazardlib.gsim.base import registry
 
 from itagmpe import compare, describe_models, fit, predict, predict_table, rank
 from jobs import LEVELS, expected_curve, mean_stds, run, write_job
@@ -33,7 +34,7 @@ def test_records_of_unknown_mechanism_are_left_out_for_all():
     frame.loc[:11, "rake"] = np.nan
     table = rank(frame, [ITA10, "BindiEtAl2011"])
     assert list(table["n_records"]) == [468, 468]
-    assert "Left out 12 records that lack the rake for BindiEtAl2011." in notes_of(table)
+    assert "Left out 12 records without the rake for BindiEtAl2011." in notes_of(table)
 
 
 @pytest.mark.parametrize(
@@ -82,3 +83,35 @@ def test_from_a_flatfile_to_a_hazard_curve(tmp_path, form):
     path.unlink()
     [[reloaded]] = store["full_lt"].gsim_lt.values.values()
     assert_allclose(np.exp(mean_stds(reloaded, ["SA(0.5)"], scenario)[0]), before)
+
+
+def test_a_wrapped_model_keeps_its_range_scale_and_components():
+    bare = "ZonnoMontaldo2002"
+    wrapped = f"[ModifiableGMPE]\ngmpe.{bare} = {{}}\nset_scale_median_scalar.scaling_factor = 1.0"
+    frame = example_frame()
+    frame = frame.assign(U_pga=frame["PGA (g)"] * 600, V_pga=frame["PGA (g)"] * 1500)
+    table = rank(frame, [bare, wrapped])
+    assert list(table["component"]) == ["larger horizontal"] * 2
+    assert_allclose(table["weight"], 0.5)
+    assert table["share_outside"][0] == table["share_outside"][1] > 0
+    assert "Mixed" not in notes_of(table)
+
+
+def test_an_average_has_the_measures_that_its_parts_share():
+    parts = [ITA10, "ZonnoMontaldo2002"]
+    average = f"[AvgGMPE]\nb1.{parts[0]}.weight = 0.25\nb2.{parts[1]}.weight = 0.75"
+    scenario = {"mag": 6.5, "rjb": 10, "repi": 10, "vs30": 500, "rake": 0}
+    table = predict_table(scenario, average, "SA(1.0)")
+    first, second = (predict(name, "SA(1.0)", **scenario).median for name in parts)
+    assert_allclose(table["median"], first**0.25 * second**0.75)
+    assert "calibrated range: mag 4.5 to 5.9" in notes_of(table)
+    assert describe_models(average)["measures"][0] == "PGA, PGV, SA"
+    assert set(compare(average)["plot"]) == {"distance", "magnitude", "period"}
+
+
+@pytest.mark.skipif("SabettaPugliese1996" not in registry, reason="3.23 lacks it")
+def test_hazardlibs_sp96_comes_with_a_note_on_its_pgv():
+    scenario = {"mag": 5, "repi": 20, "vs30": 900, "rake": 0}
+    table = predict_table(scenario, ["SabettaPugliese1996Native", "SabettaPugliese1996"], "PGV")
+    assert 700 < table["median"][0] / table["median"][1] < 1400
+    assert "PGV by 981" in notes_of(table)

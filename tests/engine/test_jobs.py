@@ -3,6 +3,7 @@ import runpy
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from openquake.baselib import __version__
 
 from itagmpe import predict
 from jobs import EPICENTRAL, LEVELS, expected_curve, logged, mean_stds, run, write_job
@@ -37,6 +38,30 @@ def test_wrapped_models_in_a_job(tmp_path):
     parts = [expected_curve("PGA", name) for name in (ITA10, "BindiEtAl2010")]
     assert (np.min(parts, axis=0) < averaged).all()
     assert (averaged < np.max(parts, axis=0)).all()
+
+
+@pytest.mark.parametrize(
+    "wrapper",
+    [
+        "[ModifiableGMPE]\ngmpe.{} = {{}}\nset_scale_median_scalar.scaling_factor = 2.0",
+        pytest.param(
+            "[AvgGMPE]\nb1.{}.weight = 0.5\nb2.AkkarEtAlRjb2014.weight = 0.5",
+            marks=pytest.mark.xfail(
+                not __version__.startswith("3.23"),
+                reason="the engine stores AvgGMPE without its weights, for its own models too",
+                raises=KeyError,
+                strict=True,
+            ),
+        ),
+    ],
+    ids=["ModifiableGMPE", "AvgGMPE"],
+)
+def test_a_job_with_a_wrapped_model_reloads(tmp_path, wrapper):
+    store = run(write_job(tmp_path, [wrapper.format(ITA10)]))
+    [[reloaded]] = store["full_lt"].gsim_lt.values.values()
+    scenario = {"mag": [5.0], "rake": [0.0], "vs30": [500.0], "rjb": [20.0]}
+    expected = mean_stds(wrapper.format("BindiEtAl2011"), ["PGA"], scenario)
+    assert_allclose(mean_stds(reloaded, ["PGA"], scenario), expected)
 
 
 def test_ec8_classes_come_from_the_site_model(tmp_path):

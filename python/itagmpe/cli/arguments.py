@@ -47,10 +47,9 @@ def _add_pairs(command: argparse.ArgumentParser, flag: str, metavar: str, text: 
     command.add_argument(flag, action="append", type=_pair, default=[], metavar=metavar, help=text)
 
 
-def _add_models(command: argparse.ArgumentParser, positional: bool) -> None:
+def _add_models(command: argparse.ArgumentParser) -> None:
     text = "ours or hazardlib's: Name, 'Name(option=value)', or the engine's TOML"
-    if positional:
-        command.add_argument("names", nargs="*", metavar="MODEL", help=text)
+    command.add_argument("names", nargs="*", metavar="MODEL", help=text)
     _add_many(command, "--models", "--model", metavar="MODEL", default=[], help=text)
     command.add_argument("--logic-tree", metavar="XML", help="take its branches as the models")
     command.add_argument("--trt", help="the logic tree's region (default: Active Shallow Crust)")
@@ -84,10 +83,10 @@ def parser() -> argparse.ArgumentParser:
     def add(name: str, text: str) -> argparse.ArgumentParser:
         return commands.add_parser(name, help=text, description=text, allow_abbrev=False)
 
-    _add_models(add("models", "List the models, or describe some."), positional=True)
+    _add_models(add("models", "List the models, or describe some."))
 
     predict = add("predict", "Predict one scenario, or a table of them.")
-    _add_models(predict, positional=True)
+    _add_models(predict)
     _add_request(predict)
     predict.add_argument("--table", metavar="FILE", help="scenarios, a row each: CSV or .xlsx")
     for name, text in INPUT_FLAGS.items():
@@ -95,7 +94,7 @@ def parser() -> argparse.ArgumentParser:
     predict.add_argument("--out", metavar="CSV", help="write this file, or CSV to the terminal: -")
 
     compare = add("compare", "Plot models against distance, magnitude and period.")
-    _add_models(compare, positional=True)
+    _add_models(compare)
     _add_request(compare, "PGA and SA(1.0)")
     _add_many(compare, "--mags", type=float, metavar="M", help="default: 4.5 5.5 6.5")
     _add_many(compare, "--distances", type=float, metavar="KM", help="default: 10 30 100")
@@ -108,7 +107,7 @@ def parser() -> argparse.ArgumentParser:
 
     rank = add("rank", "Score models on recordings, and weight a logic tree.")
     rank.add_argument("flatfile", help="CSV or .xlsx")
-    _add_models(rank, positional=False)
+    _add_models(rank)
     _add_request(rank)
     rank.add_argument("--in-range", action="store_true", help="only records in every model's range")
     _add_flatfile_and_folder(rank)

@@ -11,11 +11,12 @@ from itagmpe.cli.printing import print_fields, print_notes, print_table
 from itagmpe.comparison.candidates import load_candidates
 from itagmpe.comparison.listings import description_rows, prediction_columns
 from itagmpe.comparison.notes import Notes
-from itagmpe.tabular.output import csv_text, staged
+from itagmpe.tabular.folders import staged
+from itagmpe.tabular.output import csv_text
 
 
 def _models(options: Namespace) -> list[str]:
-    return [*getattr(options, "names", ()), *options.models]
+    return [*options.names, *options.models]
 
 
 def _settings(options: Namespace) -> dict[str, Any]:
@@ -61,6 +62,8 @@ def models(options: Namespace) -> None:
 
 
 def predict(options: Namespace) -> None:
+    if (options.out or "").lower().endswith((".xlsx", ".xls")):
+        raise ValueError(f"--out {options.out}: predict writes CSV; end the name with .csv")
     notes = Notes()
     candidates = load_candidates(_models(options), options.logic_tree, options.trt, notes)
     imts, renamed = options.imts or "PGA", dict(options.column)
@@ -95,7 +98,7 @@ def rank(options: Namespace) -> None:
 
     frame = itagmpe.rank(
         options.flatfile,
-        options.models,
+        _models(options),
         logic_tree=options.logic_tree,
         in_range=options.in_range,
         **_shared(options),
@@ -117,4 +120,6 @@ def fit(options: Namespace) -> None:
         **_shared(options),
     )
     _print_frame(frame, ".4g")
+    base = "natural" if options.form == "benito" else "base-10"
+    print(f"\nCoefficients and sigmas are for {base} logarithms, as in the paper.")
     _finish(frame, options)

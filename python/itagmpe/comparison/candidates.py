@@ -7,7 +7,7 @@ from typing import Any, Protocol, cast
 
 import numpy as np
 
-from itagmpe.comparison.logic_tree import read_logic_tree
+from itagmpe.comparison.logic_tree import Branch, read_logic_tree
 from itagmpe.comparison.notes import Notes
 from itagmpe.measures import Measure
 from itagmpe.model_text import Specification, parse_specification
@@ -84,6 +84,7 @@ class Candidate:
     relation: Relation
     # From a logic tree: the default under None, and any others by measure.
     weights: Mapping[Measure | None, float] = field(default_factory=dict)
+    region: str | None = None
 
     @property
     def converts_magnitude(self) -> bool:
@@ -127,7 +128,9 @@ def load_candidates(
     models: Any, logic_tree: FilePath | None, region: str | None, notes: Notes
 ) -> list[Candidate]:
     """The logic tree's branches, then the models."""
-    branches = read_logic_tree(logic_tree, region, notes) if logic_tree is not None else []
+    branches: list[Branch] = []
+    if logic_tree is not None:
+        branches, region = read_logic_tree(logic_tree, region, notes)
     is_pair = isinstance(models, tuple) and len(models) == 2 and isinstance(models[1], Mapping)
     is_one = is_pair or isinstance(models, str) or hasattr(models, "compute")
     for given in [models] if is_one else () if models is None else models:
@@ -144,9 +147,10 @@ def load_candidates(
         label = str(specification)
         if len(label) > 100 or any(label == other.label for other in candidates):
             label = f"{specification.name} #{number}"
-        candidates.append(Candidate(label, _relation(specification), weights))
+        candidates.append(Candidate(label, _relation(specification), weights, region))
         if warning := candidates[-1].relation.warning:
-            notes.add(f"{warning}.")
+            # Two branches may differ in their options alone.
+            notes.add(f"{warning.replace(f'{specification.name}:', f'{label}:', 1)}.")
     return candidates
 
 

@@ -42,6 +42,9 @@ ALIASES = {
     "ec8": ("ec8_code",),
     "z1pt0": ("z1",),
     "z2pt5": (),
+    "u_hp": (),
+    "v_hp": (),
+    "w_hp": (),
 }
 _KNOWN = {*ALIASES, *(alias for aliases in ALIASES.values() for alias in aliases)}
 

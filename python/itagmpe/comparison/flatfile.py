@@ -34,6 +34,12 @@ CHANNELS = {
 }
 _AVERAGES = (GEOMETRIC_MEAN, ROTD50, UNSTATED)
 _LARGEST = (LARGER_HORIZONTAL, ROTD100)
+_FAULTS = (
+    ("missing motion", "{}"),
+    ("zero motion", "{}"),
+    ("negative motion", "{}"),
+    ("record", "{} whose high-pass filter removes that period"),
+)
 
 
 @dataclass(frozen=True)
@@ -90,7 +96,7 @@ class Flatfile(Records):
         raise lacking(self.sheet, str(measure.predicted), "was asked for")
 
     def ln_motion(self, measure: Measure, component: str) -> Array:
-        """NaN where the motion is missing, zero or negative."""
+        """NaN where the motion is missing, zero, negative, or beyond the record's filter."""
         parts, causes = [], np.zeros(self.count, int)
         for channel in CHANNELS[component]:
             around = self._neighbours(channel, measure.predicted)
@@ -99,22 +105,34 @@ class Flatfile(Records):
             total = np.zeros(self.count)
             for weight, node in around:
                 values = self._channel(Motion(channel, node))
-                causes = np.select([np.isnan(values), values == 0, values < 0], [1, 2, 3], causes)
-                total += weight * np.log(np.where(values > 0, values, np.nan))
+                faults = [np.isnan(values), values == 0, values < 0, self._filtered(channel, node)]
+                causes = np.select(faults, range(1, len(_FAULTS) + 1), causes)
+                total += weight * np.log(np.where(causes, np.nan, values))
             parts.append(total)
-        self._unusable[measure, component] = np.bincount(causes, minlength=4)[1:].tolist()
+        self._unusable[measure, component] = np.bincount(causes, minlength=len(_FAULTS) + 1)[
+            1:
+        ].tolist()
         combine = np.max if component == LARGER_HORIZONTAL else np.mean
         result: Array = combine(parts, axis=0) + measure.ln_factor
         return result
 
     def note_unusable(self, measure: Measure, components: Collection[str]) -> None:
         for component in components:
-            counts = zip(
-                self._unusable[measure, component], ("missing", "zero", "negative"), strict=True
-            )
-            if found := [counted(count, f"{cause} motion") for count, cause in counts if count]:
+            counts = zip(self._unusable[measure, component], _FAULTS, strict=True)
+            if found := [
+                fault.format(counted(count, noun)) for count, (noun, fault) in counts if count
+            ]:
                 which = f" ({component})" if len(components) > 1 else ""
                 self.notes.add(f"{measure}{which}: left out {', '.join(found)}.")
+
+    def _filtered(self, channel: str, measure: Measure) -> Array:
+        """The records whose high-pass corner lies above the oscillator's frequency."""
+        removed = np.zeros(self.count, bool)
+        for axis in channel if channel in ("u", "v", "w") else "uv":
+            if measure.kind == "SA":
+                # The margin is for a header that rounds its period.
+                removed |= self.given(f"{axis}_hp") * measure.period > 1.002
+        return removed
 
     def _channel(self, motion: Motion) -> Array:
         if motion not in self._channels:

@@ -19,7 +19,10 @@ _WEIGHT_STEPS = 10**6
 Branch: TypeAlias = tuple[Specification, dict[Measure | None, float]]
 
 
-def read_logic_tree(path: FilePath, region: str | None, notes: Notes) -> list[Branch]:
+def read_logic_tree(
+    path: FilePath, region: str | None, notes: Notes
+) -> tuple[list[Branch], str | None]:
+    """One region's branches, and its name."""
     # The text is decoded already, whatever its declaration claims.
     text = re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", read_text(path, limit_mb=16))
     if "<!ENTITY" in text:
@@ -47,7 +50,7 @@ def read_logic_tree(path: FilePath, region: str | None, notes: Notes) -> list[Br
         if abs(total - 1) > 1e-5:
             which = f" for {measure}" if measure else ""
             raise ValueError(f"{path}: the weights{which} add up to {total:.6g}, not 1")
-    return branches
+    return branches, chosen.get("applyToTectonicRegionType")
 
 
 def _branch(element: ET.Element, path: Path) -> Branch:

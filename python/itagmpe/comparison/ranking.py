@@ -15,11 +15,11 @@ from itagmpe.comparison.residual_tables import residuals_frame, write_records, w
 from itagmpe.comparison.scores import llh_weights
 from itagmpe.comparison.scoring import Score, check_comparable, score_all
 from itagmpe.measures import Measure, distinct_measures
-from itagmpe.tabular.output import staged, write_frame
+from itagmpe.tabular.folders import check_folder, staged
+from itagmpe.tabular.output import write_frame
 from itagmpe.text_files import FilePath
 
 COLUMNS = ["model", "imt", "n_records", "bias", "tau", "phi", "llh", "edr", "weight"]
-REPORT_FILES = r"report\.html|(scores|residuals_\d+)\.(png|pdf)"
 
 
 def rank(
@@ -42,14 +42,15 @@ def rank(
     With `out`, it writes what `itagmpe rank` does. The result's `attrs` hold the "notes", and the
     logic tree's "weights" by model.
     """
+    check_folder(out, "rank")
     notes = Notes()
     candidates = load_candidates(models, logic_tree, trt, notes)
     reading = Reading(query, columns, units, settings)
     records, results = _score(flatfile, reading, candidates, imts, in_range, notes)
     table = ranking_table(results)
     if out is not None:
-        with staged(out, (flatfile, logic_tree), REPORT_FILES) as folder:
-            _write(folder, table, results, records, trt)
+        with staged(out, (flatfile, logic_tree), "rank") as folder:
+            _write(folder, table, results, records, trt or candidates[0].region)
             if report:
                 from itagmpe.reports.pages import write_ranking_report
 

@@ -26,6 +26,10 @@ class Records(Scenarios):
     def __init__(self, sheet: Sheet, settings: Mapping[str, Any] | None, notes: Notes) -> None:
         super().__init__(len(sheet), self._column, settings, notes)
         self.sheet = sheet
+        if "site_class" in map(key_of, set(sheet.all_headers) - set(sheet.headers.values())):
+            notes.add(
+                "The column site_class is not read. For EC8 letters, pass --column ec8=site_class."
+            )
 
     def _column(self, name: str) -> Array | None:
         sheet = self.sheet
@@ -127,7 +131,16 @@ def select(sheet: Sheet, query: str, settings: Mapping[str, Any] | None, notes: 
     if not keep.any():
         raise ValueError(f"no row of {sheet.name} meets --query {query!r}")
     notes.add(f"The query keeps {keep.sum():,} of {len(sheet):,} rows.")
+    _note_absent_words(query, columns, notes)
     return sheet.where(keep)
+
+
+def _note_absent_words(query: str, columns: Mapping[str, Array], notes: Notes) -> None:
+    """`mechanism != 'normal'` keeps every row of a file that writes NF."""
+    for name, _, word in re.findall(r"""(\w+)\s*[!=]=\s*(["'])(.*?)\2""", query):
+        if name in columns and word not in (found := dict.fromkeys(map(str, columns[name]))):
+            some = ", ".join(repr(each[:20]) for each in list(found)[:6])
+            notes.add(f"No row has the {name} {word!r} of the query; its values include {some}.")
 
 
 def _numbers_or_text(sheet: Sheet, key: str, query: str) -> Array:

@@ -7,6 +7,8 @@ import numpy as np
 
 from itagmpe.comparison.candidates import Candidate
 from itagmpe.comparison.notes import Notes
+from itagmpe.models import MODELS
+from itagmpe.models.description import SLOWEST_VS30
 from itagmpe.models.model import Array
 from itagmpe.models.options import suggestion
 
@@ -20,8 +22,10 @@ _DISTANCE = (0.0, 20_000.0, "km")
 LIMITS = {
     **dict.fromkeys(("mag", "emec_mw", "ml", "ms"), (-3.0, 10.0, "")),
     **dict.fromkeys(("repi", "rhypo", "rjb", "rrup", "ry0", "width"), _DISTANCE),
-    **dict.fromkeys(("vs30", "vs30_m_sec_wa"), (10.0, 10_000.0, "m/s")),
+    **dict.fromkeys(("vs30", "vs30_m_sec_wa"), (SLOWEST_VS30, 10_000.0, "m/s")),
     **dict.fromkeys(("hypo_depth", "ztor"), (-10.0, 800.0, "km")),
+    "z1pt0": (0.0, 20_000.0, "m"),
+    "z2pt5": (0.0, 50.0, "km"),
     "rake": (-180.0, 360.0, "degrees"),
     "dip": (0.0, 90.0, "degrees"),
 }
@@ -181,9 +185,11 @@ class Scenarios:
 
 
 def check_settings(settings: Mapping[str, Any] | None, inputs: Collection[str]) -> None:
-    known = {*LIMITS, *inputs, *_OPTIONAL, "ec8", "rx", "vs30measured", "backarc"}
+    known = {*LIMITS, *inputs, "ec8", "rx", "vs30measured", "backarc"}
     for name in set(settings or ()) - known:
-        raise ValueError(f"{name} is not an input of these models{suggestion(name, known)}")
+        is_option = any(name in model.description.options for model in MODELS.values())
+        hint = f'; it is an option: "Name({name}=...)"' if is_option else suggestion(name, known)
+        raise ValueError(f"{name} is not an input of these models{hint}")
     for name, value in (settings or {}).items():
         _setting(name, value)
 

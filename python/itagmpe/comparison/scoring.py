@@ -144,11 +144,11 @@ def _usable_by_all(
 ) -> Array:
     usable = np.ones(len(next(iter(predictions.values())).outside), bool)
     for candidate, predicted in predictions.items():
-        causes = {f"lack the {name} for": rows for name, rows in predicted.missing.items()}
+        causes = {f"without the {name} for": rows for name, rows in predicted.missing.items()}
         if in_range and predicted.outside.any():
-            causes["lie outside the range of"] = predicted.outside
+            causes["outside the range of"] = predicted.outside
         for cause, rows in causes.items():
-            notes.add(f"Left out {counted(rows.sum(), 'record')} that {cause} {candidate.label}.")
+            notes.add(f"Left out {counted(rows.sum(), 'record')} {cause} {candidate.label}.")
             usable &= ~rows
     return usable
 

@@ -9,10 +9,11 @@ from itagmpe.comparison.candidates import Candidate, flag_mixtures, load_candida
 from itagmpe.comparison.curves import Trellis, curves, recordings
 from itagmpe.comparison.flatfile import Flatfile, Reading
 from itagmpe.comparison.notes import Notes
-from itagmpe.comparison.ranking import REPORT_FILES, open_flatfile
+from itagmpe.comparison.ranking import open_flatfile
 from itagmpe.comparison.scoring import Score, check_comparable, score_all
 from itagmpe.measures import Measure, distinct_measures
-from itagmpe.tabular.output import staged, write_frame
+from itagmpe.tabular.folders import check_folder, staged
+from itagmpe.tabular.output import write_frame
 from itagmpe.text_files import FilePath
 
 
@@ -37,6 +38,7 @@ def compare(
     `settings` change the other inputs: by default vs30 is 800, rake -90 and hypo_depth 10. With
     `out`, it writes what `itagmpe compare` does. The result's `attrs` hold the "notes".
     """
+    check_folder(out, "compare")
     notes = Notes()
     candidates = load_candidates(models, logic_tree, trt, notes)
     measures = distinct_measures(imts)
@@ -51,8 +53,7 @@ def compare(
     elif query or columns or units:
         raise ValueError("--query, --column and --units apply to a flatfile, and none was given")
     if out is not None:
-        stale = rf"{REPORT_FILES}|(distance|magnitude|period|recordings)\.(csv|png|pdf)"
-        with staged(out, (flatfile, logic_tree), stale) as folder:
+        with staged(out, (flatfile, logic_tree), "compare") as folder:
             for plot, part in table.groupby("plot"):
                 write_frame(folder / f"{plot}.csv", part.drop(columns="plot"))
             if points is not None:

@@ -1,7 +1,8 @@
 """Evaluates any hazardlib model on plain arrays, for the comparisons."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from openquake.hazardlib import const, site, valid
 from openquake.hazardlib.contexts import simple_cmaker
 from openquake.hazardlib.gsim.base import GMPE, CoeffsTable, gsim_aliases, registry
 
-from itagmpe.engine.gmpe import COMPONENTS
+from itagmpe.engine.gmpe import COMPONENTS, ItalianGMPE
 from itagmpe.engine.tables import tabulated, to_imt
 from itagmpe.measures import UNITS, Measure
 from itagmpe.model_text import Specification
@@ -20,6 +21,10 @@ from itagmpe.models.options import suggestion
 
 # Sediment depths that are unknown follow from Vs30, as in the engine's site models.
 _FROM_VS30 = {"z1pt0": site.calculate_z1pt0, "z2pt5": site.calculate_z2pt5}
+_FAULTS = {
+    "SabettaPugliese1996": "hazardlib 3.25 and 3.26 divide SabettaPugliese1996's PGV by 981; "
+    "SabettaPugliese1996Native does not"
+}
 
 
 class HazardlibRelation:
@@ -44,14 +49,19 @@ class HazardlibRelation:
         except Exception as error:  # each model refuses in its own way
             raise ValueError(f"{name} cannot be built: {error}") from None
         said = dict.fromkeys(str(each.message) for each in caught)
-        self.warning = "; ".join(said) or None
+        self.parts = parts = _parts(gsim)
+        ours = [part._model for part in parts if isinstance(part, ItalianGMPE)]
+        faults = [_FAULTS.get(type(part).__name__) for part in parts]
+        self.warning = (
+            "; ".join(filter(None, [*said, *(x.warning() for x in ours), *faults])) or None
+        )
         required = gsim.REQUIRES_RUPTURE_PARAMETERS | gsim.REQUIRES_SITES_PARAMETERS
         self.inputs: Sequence[str] = [
             "mag",
             *sorted({*required, *gsim.REQUIRES_DISTANCES} - {"mag"}),
         ]
-        self.ranges: Mapping[str, tuple[float, float]] = {}
-        self.description = _describe(name, gsim, self.inputs)
+        self.ranges = _overlap([model.ranges for model in ours])
+        self.description = _describe_wrapped(_describe(name, gsim, self.inputs), parts)
 
     def check(self, measure: Measure) -> None:
         kinds = self.description.measures
@@ -59,9 +69,13 @@ class HazardlibRelation:
             raise ValueError(
                 f"{self.name}: {measure} is not supported; the model gives {', '.join(kinds)}"
             )
-        for table in _tables(self.gsim) if measure.kind == "SA" else ():
+        for part in self.parts if measure.kind == "SA" else ():
+            if isinstance(part, ItalianGMPE):
+                part._model.check(measure)
+                continue
             try:
-                table[to_imt(measure)]
+                for table in _tables(part):
+                    table[to_imt(measure)]
             except KeyError:
                 raise ValueError(f"{self.name}: {measure} is outside its periods") from None
 
@@ -96,6 +110,55 @@ class HazardlibRelation:
             results = maker.get_mean_stds([ctx])[:, 0]
         names = [imt.string for imt in maker.imts]
         out[:, :, order] = results[:, [names.index(imt.string) for imt in imts]]
+
+
+def _parts(gsim: Any) -> list[Any]:
+    """The models inside the engine's wrappers, which declare little of their own."""
+    kind = type(gsim).__name__
+    # A conditional model adds measures that the wrapped one lacks.
+    if kind == "ModifiableGMPE" and "conditional_gmpe" not in gsim.params:
+        return _parts(gsim.gmpe)
+    if kind == "AvgGMPE":
+        return [part for each in gsim.gsims for part in _parts(each)]
+    return [gsim]
+
+
+def _overlap(
+    ranges: Sequence[Mapping[str, tuple[float, float]]],
+) -> Mapping[str, tuple[float, float]]:
+    shared: dict[str, tuple[float, float]] = {}
+    for each in ranges:
+        for name, (low, high) in each.items():
+            lowest, highest = shared.get(name, (low, high))
+            shared[name] = max(low, lowest), min(high, highest)
+    return shared
+
+
+def _describe_part(part: Any) -> Description:
+    if not isinstance(part, ItalianGMPE):
+        return _describe(type(part).__name__, part, ())
+    converts = str(part.kwargs.get("magnitude_conversion")).lower() == "mps04"
+    described = part._model.description
+    return replace(described, magnitude_scale="Mw") if converts else described
+
+
+def _describe_wrapped(outer: Description, parts: Sequence[Any]) -> Description:
+    inner = [_describe_part(part) for part in parts]
+
+    def joined(values: Iterable[str]) -> str:
+        return " and ".join(dict.fromkeys(values))
+
+    component = joined(each.component for each in inner)
+    peaks = joined(each.peak_component or each.component for each in inner)
+    return replace(
+        outer,
+        measures=tuple(kind for kind in UNITS if all(kind in each.measures for each in inner)),
+        periods=tuple(sorted({period for each in inner for period in each.periods})),
+        magnitude_scale=joined(each.magnitude_scale for each in inner),
+        component=component,
+        peak_component=None if peaks == component else peaks,
+        caveats=tuple(dict.fromkeys(text for each in inner for text in each.caveats)),
+    )
 
 
 def _tables(gsim: Any) -> list[CoeffsTable]:

@@ -71,7 +71,7 @@ def samples(
     for name, values in inputs.items():
         records.require(name, missing := np.isnan(values), "the fit needs")
         if missing.any():
-            records.notes.add(f"Left out {counted(missing.sum(), 'record')} that lack the {name}.")
+            records.notes.add(f"Left out {counted(missing.sum(), 'record')} without the {name}.")
         complete &= ~missing
     rake = records["rake"] if "rake" in others else np.full(records.count, np.nan)
     mechanism = np.where(np.isnan(rake), UNKNOWN_MECHANISM, _core.mechanisms_of(rake))

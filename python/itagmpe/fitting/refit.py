@@ -14,7 +14,6 @@ from itagmpe.comparison.candidates import Candidate, OwnRelation
 from itagmpe.comparison.flatfile import UNSTATED, Flatfile, Reading
 from itagmpe.comparison.logic_tree import logic_tree_text
 from itagmpe.comparison.notes import Notes
-from itagmpe.comparison.ranking import REPORT_FILES
 from itagmpe.fitting.methods import METHODS, Method, Result, fit_all, samples
 from itagmpe.measures import Measure, distinct_measures
 from itagmpe.model_text import Specification
@@ -23,7 +22,8 @@ from itagmpe.models.description import COMPONENTS, component_of
 from itagmpe.models.fitted import COPY, FILE, NAME, packed
 from itagmpe.models.options import Options
 from itagmpe.models.table import Table
-from itagmpe.tabular.output import staged, write_frame
+from itagmpe.tabular.folders import check_folder, staged
+from itagmpe.tabular.output import write_frame
 from itagmpe.tabular.rows import Content
 from itagmpe.text_files import FilePath
 
@@ -52,6 +52,7 @@ def fit(
     With `out`, it writes what `itagmpe fit` does. The result's `attrs` hold the "notes", the
     "uncertainties" as a list of dicts, and the "model", which `compare` and `rank` take.
     """
+    check_folder(out, "fit")
     options = Options("fit", {"form": form, "component": component}, ("form", "component"))
     form = options.choice("form", METHODS) or "ita10"
     method, notes = METHODS[form], Notes()
@@ -80,8 +81,7 @@ def fit(
 
     uncertainties = _uncertainties(results)
     if out is not None:
-        stale = rf"{REPORT_FILES}|(distance|magnitude|period)\.(png|pdf)"
-        with staged(out, (flatfile,), stale) as folder:
+        with staged(out, (flatfile,), "fit") as folder:
             (folder / COEFFICIENTS).write_text(text, encoding="utf-8")
             write_frame(folder / "uncertainties.csv", uncertainties)
             write_frame(folder / "unit_covariance.csv", _covariances(results))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from itagmpe.model_text import ModelText, parse_specification
 from itagmpe.models.ambraseys_1996 import AmbraseysEtAl1996Native
 from itagmpe.models.benito_1992 import (
     BenitoEtAl1992Friuli,
@@ -44,9 +45,11 @@ def model_names() -> list[str]:
     return list(MODELS)
 
 
-def describe(model: str, **options: object) -> Description:
+def describe(model: ModelText, **options: object) -> Description:
     """A model's citation, measures, inputs, calibrated ranges and caveats."""
-    return (build(model, options) if options else _find(model)).description
+    name, own = parse_specification(model)
+    options = {**own, **options}
+    return (build(name, options) if options else _find(name)).description
 
 
 def build(name: str, options: Mapping[str, object]) -> Model:
@@ -56,7 +59,7 @@ def build(name: str, options: Mapping[str, object]) -> Model:
 def _find(name: str) -> type[Model]:
     if not isinstance(name, str) or name not in MODELS:
         raise ValueError(
-            f"there is no model {name!r}{suggestion(str(name), MODELS)}; "
-            f"the models are {', '.join(MODELS)}"
+            f"there is no model {name!r}{suggestion(str(name), MODELS)} in itagmpe; its models are "
+            f"{', '.join(MODELS)}. For hazardlib's, use predict_table or describe_models"
         )
     return MODELS[name]

@@ -14,6 +14,8 @@ COMPONENTS = (GEOMETRIC_MEAN, LARGER_HORIZONTAL, ROTD50, ROTD100, VERTICAL)
 
 DISTANCES = ("repi", "rhypo", "rjb", "rrup")
 INPUTS = ("mag", *DISTANCES, "vs30", "ec8", "rake")
+# In m/s. Our assumption: a slower one is a slip, such as km/s.
+SLOWEST_VS30 = 10.0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -48,10 +48,9 @@ class Table:
 
     def summary(self) -> str:
         """The measures, in words."""
-        return ", ".join(
-            f"SA from {self.periods[0]:.4g} to {self.periods[-1]:.4g} s" if kind == "SA" else kind
-            for kind in self.kinds
-        )
+        ends = dict.fromkeys(f"{period:.4g}" for period in (*self.periods[:1], *self.periods[-1:]))
+        spectrum = f"SA {'from' if len(ends) > 1 else 'at'} {' to '.join(ends)} s"
+        return ", ".join(spectrum if kind == "SA" else kind for kind in self.kinds)
 
 
 def read_records(name: str) -> list[dict[str, str]]:

@@ -34,6 +34,7 @@ class ZonnoMontaldo2002(AdditiveRegression):
         caveats=(
             "The authors advise against using it above ML 6.",
             "The signs of a and c, lost from the copy that we read, are our reconstruction.",
+            "As printed, its PGV is about half of what its own spectrum suggests.",
         ),
     )
 

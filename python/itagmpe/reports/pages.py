@@ -56,7 +56,9 @@ def write_fit_report(
     with styled():
         page.notes(records.notes)
         page.section(
-            "Coefficients", "One with no uncertainty was held, or constrained by the method."
+            "Coefficients",
+            "Coefficients and sigmas are for the paper's logarithms: base 10 for ita10 and zm02, "
+            "natural for benito. One with no uncertainty was held, or constrained by the method.",
         )
         page.table(uncertainties, ".4g")
         _trellis(page, "Against the published model", trellis, curves, None)
