@@ -100,3 +100,17 @@ assert main(["models", "BindiEtAl2011"]) == 1
     )
     assert result.returncode == 0, result.stderr
     assert "need OpenQuake, which is not installed" in result.stderr
+
+
+@pytest.mark.parametrize(("form", "base"), [("Benito", "natural"), ("zm02", "base-10")])
+def test_fit_names_its_logarithms(tmp_path, capsys, form, base):
+    flags = ["--form", form, "--bootstrap", "0", "--no-report", "--out", str(tmp_path)]
+    assert main(["fit", str(FLATFILE), *flags]) == 0
+    assert f"for {base} logarithms" in capsys.readouterr().out
+
+
+def test_a_tuple_of_names_is_several_models():
+    assert list(itagmpe.describe_models((ITA10, "BindiEtAl2010"))["model"]) == [
+        ITA10,
+        "BindiEtAl2010",
+    ]

@@ -81,3 +81,8 @@ def test_a_bad_logic_tree(tmp_path, old, new, message):
     (tmp_path / "tree.xml").write_text(TREE.read_text().replace(old, new))
     with pytest.raises(ValueError, match=message):
         compare(logic_tree=tmp_path / "tree.xml")
+
+
+def test_a_converted_magnitude_is_mw_however_the_option_is_spelt():
+    converted = ("ZonnoMontaldo2002", {"magnitude_conversion": "MPS-04"})
+    assert "Mixed magnitude scales" not in notes_of(compare([ITA10, converted]))

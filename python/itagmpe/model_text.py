@@ -50,9 +50,20 @@ def _value(value: Any, in_array: bool = False) -> str:
     return repr(float(value) if in_array else value)
 
 
+def _is_pair(given: Any) -> bool:
+    return isinstance(given, tuple) and len(given) == 2 and isinstance(given[1], Mapping)
+
+
+def as_list(models: Any) -> list[Any]:
+    """From None, one model, or several."""
+    if _is_pair(models) or isinstance(models, str) or hasattr(models, "compute"):
+        return [models]
+    return [] if models is None else list(models)
+
+
 def parse_specification(given: Any) -> Specification:
     """Also takes a (name, options) pair, or a hazardlib instance."""
-    if isinstance(given, tuple) and len(given) == 2 and isinstance(given[1], Mapping):
+    if _is_pair(given):
         return Specification(str(given[0]), given[1])
     if hasattr(given, "compute") and hasattr(given, "kwargs") and not given._toml:
         return Specification(type(given).__name__, given.kwargs)

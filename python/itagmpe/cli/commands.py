@@ -120,6 +120,7 @@ def fit(options: Namespace) -> None:
         **_shared(options),
     )
     _print_frame(frame, ".4g")
-    base = "natural" if options.form == "benito" else "base-10"
+    # Of the forms, Benito's alone has an r0. The flag itself may be spelt in any case.
+    base = "natural" if "r0" in frame else "base-10"
     print(f"\nCoefficients and sigmas are for {base} logarithms, as in the paper.")
     _finish(frame, options)

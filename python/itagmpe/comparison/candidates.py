@@ -10,7 +10,7 @@ import numpy as np
 from itagmpe.comparison.logic_tree import Branch, read_logic_tree
 from itagmpe.comparison.notes import Notes
 from itagmpe.measures import Measure
-from itagmpe.model_text import Specification, parse_specification
+from itagmpe.model_text import Specification, as_list, parse_specification
 from itagmpe.models import MODELS, build
 from itagmpe.models.description import Description, component_of
 from itagmpe.models.model import Array, Columns
@@ -26,6 +26,7 @@ class Relation(Protocol):
     ranges: Mapping[str, tuple[float, float]]
     warning: str | None
     has_unknown_mechanism: bool
+    converts_magnitude: bool
 
     def check(self, measure: Measure) -> None: ...
 
@@ -48,6 +49,7 @@ class OwnRelation:
         self.inputs: Sequence[str] = [name for name in model.fields if name]
         self.ranges = model.ranges
         self.warning = model.warning()
+        self.converts_magnitude = model.converts_magnitude
 
     def check(self, measure: Measure) -> None:
         self.model.check(measure)
@@ -85,10 +87,6 @@ class Candidate:
     # From a logic tree: the default under None, and any others by measure.
     weights: Mapping[Measure | None, float] = field(default_factory=dict)
     region: str | None = None
-
-    @property
-    def converts_magnitude(self) -> bool:
-        return str(self.relation.portable.options.get("magnitude_conversion")).lower() == "mps04"
 
     def component(self, measure: Measure) -> str:
         return component_of(self.relation.description, measure)
@@ -131,9 +129,7 @@ def load_candidates(
     branches: list[Branch] = []
     if logic_tree is not None:
         branches, region = read_logic_tree(logic_tree, region, notes)
-    is_pair = isinstance(models, tuple) and len(models) == 2 and isinstance(models[1], Mapping)
-    is_one = is_pair or isinstance(models, str) or hasattr(models, "compute")
-    for given in [models] if is_one else () if models is None else models:
+    for given in as_list(models):
         specification = parse_specification(given)
         if all(specification != known for known, _ in branches):
             branches.append((specification, {}))
@@ -154,6 +150,10 @@ def load_candidates(
     return candidates
 
 
+def inputs_read_by(candidates: Sequence[Candidate]) -> set[str]:
+    return {name for candidate in candidates for name in candidate.relation.inputs}
+
+
 def flag_mixtures(
     candidates: Sequence[Candidate], measures: Sequence[Measure], notes: Notes
 ) -> None:
@@ -163,7 +163,7 @@ def flag_mixtures(
         for measure in measures:
             components.setdefault(candidate.component(measure), {})[candidate.label] = None
         own_scale = candidate.relation.description.magnitude_scale
-        scale = "Mw" if candidate.converts_magnitude else own_scale
+        scale = "Mw" if candidate.relation.converts_magnitude else own_scale
         scales.setdefault(scale, []).append(candidate.label)
     for what, groups in (("components", components), ("magnitude scales", scales)):
         if len(groups) > 1:

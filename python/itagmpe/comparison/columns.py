@@ -1,12 +1,12 @@
 """The names that flatfiles give their columns: ours, ESM's and ITACA's, ITA18's and eGSIM's."""
 
-import difflib
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from itagmpe.measures import Measure, parse_measure, spectral
+from itagmpe.models.options import suggestion
 from itagmpe.tabular.sheet import Sheet, key_of, read_sheet
 
 # The 2018 ESM flatfile has 23,014 records (Lanzano et al. 2019): about 60 MB, at 2.5 kB each.
@@ -95,9 +95,10 @@ def read_columns(
     )
     for theirs in renamed.values():
         if key_of(theirs) not in sheet:
-            close = difflib.get_close_matches(theirs, sheet.all_headers, n=1)
-            hint = f" (did you mean {close[0]}?)" if close else ""
+            hint = suggestion(theirs, sheet.all_headers)
             raise ValueError(f"{sheet.name} has no column {theirs}{hint}")
+    if not sheet.cells:
+        raise lacking(sheet, "mag", "every model needs")
     sources = {_our_name(ours): key_of(theirs) for ours, theirs in renamed.items()}
     # A column that was given a new meaning loses its old one, and so does a rival for that meaning.
     meanings = set(map(motion_of, sources)) - {None}

@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from itagmpe.comparison.candidates import Candidate
+from itagmpe.comparison.candidates import Candidate, inputs_read_by
 from itagmpe.comparison.flatfile import Flatfile
 from itagmpe.comparison.notes import Notes
 from itagmpe.comparison.scenarios import DEPTH, Scenarios, check_settings, first_impossible
 from itagmpe.measures import Measure, spectral
+from itagmpe.models.description import DISTANCES
 from itagmpe.models.model import Array
 
 MEAN = "Weighted mean"
+PANEL_DISTANCES = (10, 30, 100)
 _DEFAULTS = {"vs30": 800.0, "rake": -90.0, "hypo_depth": DEPTH}
 # Our choice of the recordings that belong in a panel.
 MAGNITUDE_WINDOW = 0.25
@@ -33,12 +35,12 @@ class Trellis:
     def checked(
         candidates: Sequence[Candidate],
         measures: Sequence[Measure],
-        magnitudes: Any = (4.5, 5.5, 6.5),
-        distances: Any = (10, 30, 100),
+        magnitudes: Any,
+        distances: Any = PANEL_DISTANCES,
         settings: Mapping[str, Any] | None = None,
     ) -> "Trellis":
-        check_settings(settings, {name for each in candidates for name in each.relation.inputs})
-        for name in {"mag", "repi", "rjb", "rhypo", "rrup"} & set(settings or ()):
+        check_settings(settings, inputs_read_by(candidates))
+        for name in {"mag", *DISTANCES} & set(settings or ()):
             raise ValueError(f"{name} cannot be set in a trellis; use --mags and --distances")
         axes = []
         for name, given in (("mag", magnitudes), ("repi", distances)):
@@ -46,7 +48,7 @@ class Trellis:
             if not 0 < len(values) <= 8 or np.isnan(values).any():
                 raise ValueError("a trellis takes from 1 to 8 magnitudes, and as many distances")
             if impossible := first_impossible(name, values):
-                raise ValueError(impossible[1].strip())
+                raise ValueError(impossible[1])
             axes.append(values.tolist())
         return Trellis(measures, axes[0], axes[1], {**_DEFAULTS, **(settings or {})})
 

@@ -34,11 +34,12 @@ CHANNELS = {
 }
 _AVERAGES = (GEOMETRIC_MEAN, ROTD50, UNSTATED)
 _LARGEST = (LARGER_HORIZONTAL, ROTD100)
+# Why a motion cannot be used: the noun that is counted, and the words after it.
 _FAULTS = (
-    ("missing motion", "{}"),
-    ("zero motion", "{}"),
-    ("negative motion", "{}"),
-    ("record", "{} whose high-pass filter removes that period"),
+    ("missing motion", ""),
+    ("zero motion", ""),
+    ("negative motion", ""),
+    ("record", " whose high-pass filter removes that period"),
 )
 
 
@@ -60,8 +61,6 @@ class Flatfile(Records):
         self.units = Units(reading.units, notes)
         others = [*inputs, *names_in(reading.query)]
         sheet = read_columns(source, reading.columns, others, motions=True)
-        if not sheet.cells:
-            raise lacking(sheet, "mag", "every model needs")
         if reading.query:
             sheet = select(sheet, reading.query, reading.settings, notes)
         super().__init__(sheet, reading.settings, notes)
@@ -71,7 +70,7 @@ class Flatfile(Records):
                 both = f"{sheet.headers[self.keys[motion]]} and {sheet.headers[key]}"
                 raise ValueError(f"{sheet.name}: {both} hold the same measure")
         self._channels: dict[Motion, Array] = {}
-        self._unusable: dict[tuple[Measure, str], list[int]] = {}
+        self._unusable: dict[tuple[Measure, str], list[str]] = {}
 
     def _neighbours(self, channel: str, measure: Measure) -> list[tuple[float, Measure]]:
         table = Table({motion.measure: {} for motion in self.keys if motion.channel == channel})
@@ -109,19 +108,18 @@ class Flatfile(Records):
                 causes = np.select(faults, range(1, len(_FAULTS) + 1), causes)
                 total += weight * np.log(np.where(causes, np.nan, values))
             parts.append(total)
-        self._unusable[measure, component] = np.bincount(causes, minlength=len(_FAULTS) + 1)[
-            1:
-        ].tolist()
+        self._unusable[measure, component] = [
+            counted(count, noun) + rest
+            for cause, (noun, rest) in enumerate(_FAULTS, start=1)
+            if (count := int((causes == cause).sum()))
+        ]
         combine = np.max if component == LARGER_HORIZONTAL else np.mean
         result: Array = combine(parts, axis=0) + measure.ln_factor
         return result
 
     def note_unusable(self, measure: Measure, components: Collection[str]) -> None:
         for component in components:
-            counts = zip(self._unusable[measure, component], _FAULTS, strict=True)
-            if found := [
-                fault.format(counted(count, noun)) for count, (noun, fault) in counts if count
-            ]:
+            if found := self._unusable[measure, component]:
                 which = f" ({component})" if len(components) > 1 else ""
                 self.notes.add(f"{measure}{which}: left out {', '.join(found)}.")
 

@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from itagmpe.comparison.candidates import Candidate, flag_mixtures, load_candidates
-from itagmpe.comparison.columns import lacking, read_columns
+from itagmpe.comparison.candidates import Candidate, flag_mixtures, inputs_read_by, load_candidates
+from itagmpe.comparison.columns import read_columns
 from itagmpe.comparison.notes import Notes
 from itagmpe.comparison.records import Records
-from itagmpe.comparison.scenarios import Scenarios, check_settings
+from itagmpe.comparison.scenarios import Scenarios, check_settings, decoded
 from itagmpe.measures import Measure, distinct_measures
+from itagmpe.model_text import as_list
 from itagmpe.models import MODELS
 from itagmpe.models.description import Description
 from itagmpe.models.model import Array
@@ -37,7 +38,7 @@ def description_rows(
         models = list(MODELS)
     rows, others = [], []
     # Some of ours cannot be built without options, yet can be described.
-    for each in [models] if isinstance(models, str | tuple) else models or ():
+    for each in as_list(models):
         if isinstance(each, str) and each in MODELS:
             rows.append(_in_words(each, MODELS[each].description))
         else:
@@ -105,15 +106,13 @@ def prediction_columns(
     notes: Notes,
 ) -> dict[str, Array]:
     measures = distinct_measures(imts)
-    needed = {name for candidate in candidates for name in candidate.relation.inputs}
+    needed = inputs_read_by(candidates)
     check_settings(settings, needed)
     labels: dict[str, Array] = {}
     if source is None:
         scenarios = Scenarios(1, lambda name: None, settings, notes)
     else:
         sheet = read_columns(source, columns, needed, motions=False)
-        if not sheet.cells:
-            raise lacking(sheet, "mag", "every model needs")
         scenarios = records = Records(sheet, settings, notes)
         ids = {name: records.identifiers(name) for name in ("event_id", "station_id")}
         labels = {"row": sheet.rows} | {name: x for name, x in ids.items() if x is not None}
@@ -125,8 +124,7 @@ def prediction_columns(
         raise ValueError("a median overflows, far outside the model's range; are distances in km?")
 
     def spread(values: Any, axis: int) -> Array:
-        values = np.asarray(values)
-        values = values.astype(str) if values.dtype.kind == "S" else values
+        values = decoded(np.asarray(values))
         shape = [-1 if each == axis else 1 for each in range(3)]
         return np.broadcast_to(values.reshape(shape), mean.shape).ravel()
 

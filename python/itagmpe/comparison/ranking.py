@@ -4,10 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from itagmpe.comparison.candidates import Candidate, load_candidates
+from itagmpe.comparison.candidates import Candidate, inputs_read_by, load_candidates
 from itagmpe.comparison.flatfile import Flatfile, Reading
 from itagmpe.comparison.logic_tree import logic_tree_text, rounded_weights
 from itagmpe.comparison.notes import Notes
@@ -89,15 +88,8 @@ def _score(
 ) -> tuple[Flatfile, list[Score]]:
     measures = distinct_measures(imts)
     check_comparable(candidates, measures)
-    records = open_flatfile(source, reading, candidates, notes)
+    records = Flatfile(source, reading, inputs_read_by(candidates), notes)
     return records, score_all(records, candidates, measures, in_range)
-
-
-def open_flatfile(
-    source: Any, reading: Reading, candidates: Sequence[Candidate], notes: Notes
-) -> Flatfile:
-    inputs = {name for candidate in candidates for name in candidate.relation.inputs}
-    return Flatfile(source, reading, inputs, notes)
 
 
 def ranking_table(results: Sequence[Score]) -> pd.DataFrame:
@@ -121,8 +113,8 @@ def ranking_table(results: Sequence[Score]) -> pd.DataFrame:
             )
     table = pd.DataFrame(rows)
     mean_llh = table.groupby("model", sort=False)["llh"].mean().sort_values(kind="stable")
-    weights = np.array(rounded_weights(llh_weights(mean_llh.to_numpy()).tolist()))
-    table.attrs["weights"] = dict(zip(mean_llh.index, weights.tolist(), strict=True))
+    overall = rounded_weights(llh_weights(mean_llh.to_numpy()).tolist())
+    table.attrs["weights"] = dict(zip(mean_llh.index, overall, strict=True))
     return table
 
 

@@ -58,7 +58,7 @@ class Records(Scenarios):
         if name.startswith("vs30"):
             values[values == 0] = np.nan
         if impossible := first_impossible(name, values):
-            raise sheet.error(key, impossible[0], impossible[1].strip())
+            raise sheet.error(key, *impossible)
         return values
 
     def _classes(self, key: str) -> Array:

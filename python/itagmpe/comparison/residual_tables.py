@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from itagmpe.comparison.records import Records
+from itagmpe.comparison.scenarios import decoded
 from itagmpe.comparison.scoring import Score
 from itagmpe.models.model import Array
 from itagmpe.tabular.output import csv_text
@@ -41,13 +42,9 @@ def residuals_frame(results: Sequence[Score], records: Records) -> Any:
 
 def write_records(path: Path, records: Records) -> None:
     """The inputs as the models had them, stand-ins included."""
-    columns = [*_identities(records), *(_plain(values) for values in records.used.values())]
+    columns = [*_identities(records), *map(decoded, records.used.values())]
     rows = zip(*(column.tolist() for column in columns), strict=True)
     path.write_text(csv_text([[*_LABELS[2:], *records.used], *rows]), encoding="utf-8")
-
-
-def _plain(values: Array) -> Array:
-    return values.astype(str) if values.dtype.kind == "S" else values
 
 
 def write_residuals(path: Path, results: Sequence[Score], records: Records) -> None:

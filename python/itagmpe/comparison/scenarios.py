@@ -36,15 +36,19 @@ _OPTIONAL = ("z1pt0", "z2pt5")
 def first_impossible(name: str, values: Array) -> tuple[int, str] | None:
     low, high, unit = LIMITS.get(name, (-np.inf, np.inf, ""))
     for index in np.flatnonzero((values < low) | (values > high) | np.isinf(values))[:1]:
-        return int(
-            index
-        ), f"{name} is {values[index]:g}; it must be from {low:g} to {high:g} {unit}"
+        cause = f"{name} is {values[index]:g}; it must be from {low:g} to {high:g} {unit}"
+        return int(index), cause.strip()
     return None
 
 
 def is_missing(values: Array) -> Array:
     missing: Array = np.isnan(values) if values.dtype.kind == "f" else values == b""
     return missing
+
+
+def decoded(values: Array) -> Array:
+    """EC8 letters are held as bytes."""
+    return values.astype(str) if values.dtype.kind == "S" else values
 
 
 class Scenarios:
@@ -112,7 +116,7 @@ class Scenarios:
             self.notes.add(
                 f'{candidate.label} reads Vs30, which cannot tell class E (set site_class="ec8").'
             )
-        if candidate.converts_magnitude:
+        if relation.converts_magnitude:
             is_not_mw = np.isnan(self.given("mag")) & np.isnan(self.given("emec_mw"))
             if (is_not_mw & ~np.isnan(self["mag"])).any():
                 self.notes.add(f"{candidate.label} converts an ML or Ms as if it were Mw.")
@@ -206,5 +210,5 @@ def _setting(name: str, value: Any) -> float | bytes:
     if np.isnan(number):
         raise ValueError(f"{name} is {value!r}; it must be a number")
     if impossible := first_impossible(name, np.array([number])):
-        raise ValueError(impossible[1].strip())
+        raise ValueError(impossible[1])
     return number

@@ -114,6 +114,18 @@ def score_all(
     return results
 
 
+def score_if_possible(
+    flatfile: Flatfile, candidates: Sequence[Candidate], measures: Sequence[Measure], failure: str
+) -> list[Score]:
+    """For a report, which can do without scores: a refusal becomes a note after `failure`."""
+    try:
+        check_comparable(candidates, measures)
+        return score_all(flatfile, candidates, measures, in_range=False)
+    except ValueError as error:
+        flatfile.notes.add(f"{failure}: {error}.")
+        return []
+
+
 def _component(flatfile: Flatfile, candidate: Candidate, measure: Measure) -> str:
     wanted = candidate.component(measure)
     found = flatfile.component_for(measure, wanted)

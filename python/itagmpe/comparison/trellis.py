@@ -5,13 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from itagmpe.comparison.candidates import Candidate, flag_mixtures, load_candidates
-from itagmpe.comparison.curves import Trellis, curves, recordings
+from itagmpe.comparison.candidates import flag_mixtures, inputs_read_by, load_candidates
+from itagmpe.comparison.curves import PANEL_DISTANCES, Trellis, curves, recordings
 from itagmpe.comparison.flatfile import Flatfile, Reading
 from itagmpe.comparison.notes import Notes
-from itagmpe.comparison.ranking import open_flatfile
-from itagmpe.comparison.scoring import Score, check_comparable, score_all
-from itagmpe.measures import Measure, distinct_measures
+from itagmpe.comparison.scoring import score_if_possible
+from itagmpe.measures import distinct_measures
 from itagmpe.tabular.folders import check_folder, staged
 from itagmpe.tabular.output import write_frame
 from itagmpe.text_files import FilePath
@@ -25,7 +24,7 @@ def compare(
     logic_tree: FilePath | None = None,
     trt: str | None = None,
     mags: Sequence[float] = (4.5, 5.5, 6.5),
-    distances: Sequence[float] = (10, 30, 100),
+    distances: Sequence[float] = PANEL_DISTANCES,
     settings: Mapping[str, Any] | None = None,
     flatfile: Any = None,
     query: str | None = None,
@@ -48,7 +47,9 @@ def compare(
     table.attrs["geometry"] = trellis.geometry()
     records = points = None
     if flatfile is not None:
-        records = open_flatfile(flatfile, Reading(query, columns, units), candidates, notes)
+        records = Flatfile(
+            flatfile, Reading(query, columns, units), inputs_read_by(candidates), notes
+        )
         points = recordings(records, trellis, candidates)
     elif query or columns or units:
         raise ValueError("--query, --column and --units apply to a flatfile, and none was given")
@@ -61,18 +62,10 @@ def compare(
             if report:
                 from itagmpe.reports.pages import write_comparison_report
 
-                results = _scores(records, candidates, measures) if records else []
+                failure = "The models are not ranked"
+                results = (
+                    score_if_possible(records, candidates, measures, failure) if records else []
+                )
                 write_comparison_report(folder, trellis, table, points, results, records, notes)
             notes.write(folder)
     return notes.attach(table)
-
-
-def _scores(
-    records: Flatfile, candidates: Sequence[Candidate], measures: Sequence[Measure]
-) -> list[Score]:
-    try:
-        check_comparable(candidates, measures)
-        return score_all(records, candidates, measures, in_range=False)
-    except ValueError as error:
-        records.notes.add(f"The models are not ranked: {error}.")
-        return []

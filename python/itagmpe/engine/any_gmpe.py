@@ -29,6 +29,7 @@ _FAULTS = {
 
 class HazardlibRelation:
     has_unknown_mechanism = False
+    converts_magnitude = False
 
     def __init__(self, specification: Specification) -> None:
         self.name = name = specification.name
@@ -137,9 +138,8 @@ def _overlap(
 def _describe_part(part: Any) -> Description:
     if not isinstance(part, ItalianGMPE):
         return _describe(type(part).__name__, part, ())
-    converts = str(part.kwargs.get("magnitude_conversion")).lower() == "mps04"
     described = part._model.description
-    return replace(described, magnitude_scale="Mw") if converts else described
+    return replace(described, magnitude_scale="Mw") if part._model.converts_magnitude else described
 
 
 def _describe_wrapped(outer: Description, parts: Sequence[Any]) -> Description:

@@ -147,7 +147,7 @@ def fit(sample: Sample, fixed: Row, start: Row | None = None) -> Fit:
 
 def _check(columns: Mapping[str, Array], sample: Sample) -> None:
     events = len(np.unique(sample.event))
-    by_event = [name for name in columns if name in ("e1", "b1", "b2", *FAULTS)]
+    by_event = [name for name in columns if name in (*_SOURCE, *FAULTS)]
     if by_event and events < len(by_event) + 2:
         cause = f"with SigmaB they take {len(by_event) + 2} events, and the records have {events}"
         raise design.refuse(by_event, cause, MORE_EVENTS)

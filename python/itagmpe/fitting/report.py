@@ -9,13 +9,13 @@ import pandas as pd
 from itagmpe.comparison.candidates import Candidate, OwnRelation
 from itagmpe.comparison.curves import Trellis, curves, refusal
 from itagmpe.comparison.flatfile import Flatfile
-from itagmpe.comparison.scoring import Score, check_comparable, score_all
+from itagmpe.comparison.scoring import Score, score_if_possible
 from itagmpe.fitting.methods import Method, Result
 from itagmpe.measures import Measure
 from itagmpe.model_text import Specification
 from itagmpe.models.bindi_2011 import BindiEtAl2011Vertical
 from itagmpe.models.description import VERTICAL
-from itagmpe.models.sites import MECHANISMS
+from itagmpe.models.sites import MECHANISMS, UNKNOWN_MECHANISM
 from itagmpe.reports.pages import write_fit_report
 from itagmpe.reports.residual_plots import a_few
 
@@ -43,7 +43,7 @@ def write_report(
         settings["vs30"] = 150
     magnitudes = np.linspace(sample.magnitude.min(), sample.magnitude.max(), 7)[1::2].round(1)
     drawn = fitted
-    if (sample.mechanism == MECHANISMS.index("unknown")).all() and "rake" in fitted.relation.inputs:
+    if (sample.mechanism == UNKNOWN_MECHANISM).all() and "rake" in fitted.relation.inputs:
         drawn = _with_options(fitted, mechanism="unknown")
     trellis = Trellis.checked([drawn], a_few(measures), magnitudes, settings=settings)
     table = curves(trellis, [drawn, published], records.notes)
@@ -61,12 +61,9 @@ def _with_options(candidate: Candidate, **added: str) -> Candidate:
 
 def _scores(records: Flatfile, rivals: list[Candidate], measures: Sequence[Measure]) -> list[Score]:
     """Against the published model where it has every measure; otherwise the refit alone."""
-    if any(refusal(rivals[1], measure) for measure in measures):
-        rivals = rivals[:1]
-    for candidates in (rivals, rivals[:1]):
-        try:
-            check_comparable(candidates, measures)
-            return score_all(records, candidates, measures, in_range=False)
-        except ValueError as error:
-            records.notes.add(f"{candidates[-1].label} is not scored: {error}.")
+    has_all = not any(refusal(rivals[1], measure) for measure in measures)
+    for candidates in (rivals, rivals[:1]) if has_all else (rivals[:1],):
+        failure = f"{candidates[-1].label} is not scored"
+        if scores := score_if_possible(records, candidates, measures, failure):
+            return scores
     return []

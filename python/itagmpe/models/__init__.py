@@ -57,9 +57,9 @@ def build(name: str, options: Mapping[str, object]) -> Model:
 
 
 def _find(name: str) -> type[Model]:
-    if not isinstance(name, str) or name not in MODELS:
+    if name not in MODELS:
         raise ValueError(
-            f"there is no model {name!r}{suggestion(str(name), MODELS)} in itagmpe; its models are "
+            f"there is no model {name!r}{suggestion(name, MODELS)} in itagmpe; its models are "
             f"{', '.join(MODELS)}. For hazardlib's, use predict_table or describe_models"
         )
     return MODELS[name]

@@ -41,6 +41,7 @@ class Model(ABC):
     description: Description
     table: Table
     fields: Fields
+    converts_magnitude = False
 
     def __init__(self, given: Mapping[str, object]) -> None:
         self.options = Options(self.name, given, self.description.options)

@@ -37,6 +37,7 @@ class Regression(Model):
         self.site_class = options.choice("site_class", self.site_choices())
         self.mechanism = options.choice("mechanism", self.mechanism_choices())
         converts = options.choice("magnitude_conversion", ("none", "mps04")) == "mps04"
+        self.converts_magnitude = converts
         self.conversion = MPS04[self.description.magnitude_scale] if converts else UNCHANGED
         magnitude, distance, *others = self.description.inputs
         self.fields = Fields(
