@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from itagmpe import compare, predict, rank
 from itagmpe.comparison.curves import Trellis
 from itagmpe.measures import PGA
-from itagmpe.reports.style import styled
+from itagmpe.reports.drawing.style import styled
 from itagmpe.reports.trellis_plots import trellis_figures
 from support import EXAMPLES, FIELD, FLATFILE, ITA10, notes_of
 

@@ -9,9 +9,9 @@ from PIL import Image
 
 from itagmpe.comparison.curves import Trellis
 from itagmpe.measures import PGA
-from itagmpe.reports.dots import dots
-from itagmpe.reports.rendering import DPI, png_and_pdf
-from itagmpe.reports.style import log_x_axis, log_y_axis, panels, styled
+from itagmpe.reports.drawing.dots import dots
+from itagmpe.reports.drawing.rendering import DPI, png_and_pdf
+from itagmpe.reports.drawing.style import log_x_axis, log_y_axis, panels, styled
 from itagmpe.reports.trellis_plots import trellis_figures
 
 

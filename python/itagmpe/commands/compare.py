@@ -72,7 +72,7 @@ def compare(
             if points is not None:
                 write_frame(folder / "recordings.csv", points)
             if report:
-                from itagmpe.reports.pages import comparison_report
+                from itagmpe.reports.comparison_pages import comparison_report
 
                 failure = "The models are not ranked"
                 results = (

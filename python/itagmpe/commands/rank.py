@@ -57,7 +57,7 @@ def rank(
             tree = logic_tree_text(branches, trt or candidates[0].region, out)
             _write(folder, table, results, records, tree)
             if report:
-                from itagmpe.reports.pages import ranking_report
+                from itagmpe.reports.comparison_pages import ranking_report
 
                 with showing_progress():
                     write_files(folder, ranking_report(results, records))

@@ -9,9 +9,9 @@ from itagmpe.calibration.frames import path_errors, site_errors
 from itagmpe.calibration.parameters import SLOPE, SLOPE_PIVOT
 from itagmpe.calibration.study import Study
 from itagmpe.reports import calibration_plots, term_plots
-from itagmpe.reports.page import Page
+from itagmpe.reports.drawing.page import Page
+from itagmpe.reports.drawing.style import styled
 from itagmpe.reports.resample_plots import resamples_figure
-from itagmpe.reports.style import styled
 from itagmpe.tabular.notes import Notes, counted
 
 _PAIRS = (("spreading_near", "q0"), ("q0", "q_exponent"), ("kappa", "stress_drop"))

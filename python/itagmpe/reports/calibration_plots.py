@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from itagmpe.calibration import curves, peaks
 from itagmpe.calibration.parameters import spectrum_of
 from itagmpe.calibration.study import Study
-from itagmpe.reports.style import log_x_axis, panels
+from itagmpe.reports.drawing.style import log_x_axis, panels
 from itagmpe.reports.term_plots import DISTANCE, FREQUENCY, MODEL, POINTS, log_axes, spread_out
 
 _CLOUD = POINTS | {"markersize": 1.8, "alpha": 0.4, "markeredgewidth": 0, "rasterized": True}

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from itagmpe.reports.page import Page
-from itagmpe.reports.style import log_x_axis, panels, styled
+from itagmpe.reports.drawing.page import Page
+from itagmpe.reports.drawing.style import log_x_axis, panels, styled
 from itagmpe.tabular.notes import counted
 from itagmpe.tabular.progress import progress
 from itagmpe.waveforms.saving import file_stem

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from itagmpe.arrays import Array
 from itagmpe.models import describe
 from itagmpe.prediction import predict
+from itagmpe.reports.drawing.style import log_x_axis, log_y_axis, panels
 from itagmpe.reports.rupture_plots import short_label
-from itagmpe.reports.style import log_x_axis, log_y_axis, panels
 from itagmpe.simulation.results import Run, statistics
 from itagmpe.simulation.scenario import Place
 from itagmpe.waveforms.measuring import SCALARS

@@ -8,7 +8,7 @@ from html import escape
 
 import pandas as pd
 
-from itagmpe.reports.page import Page
+from itagmpe.reports.drawing.page import Page
 from itagmpe.reports.record_drawing import STYLE
 from itagmpe.tabular.notes import counted
 from itagmpe.tabular.output import printable

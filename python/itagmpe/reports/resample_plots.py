@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from itagmpe.reports.style import panels
+from itagmpe.reports.drawing.style import panels
 
 _DRAW = {"color": "C0", "marker": ".", "linestyle": "", "markersize": 3, "alpha": 0.6}
 _BEST = {"color": "black", "marker": "+", "linestyle": "", "markersize": 9}

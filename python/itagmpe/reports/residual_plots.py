@@ -16,8 +16,8 @@ from itagmpe.comparison.scoring import Score
 from itagmpe.flatfiles.records import Records
 from itagmpe.measures import parse_measure
 from itagmpe.models.description import DISTANCES
-from itagmpe.reports.dots import dots
-from itagmpe.reports.style import log_x_axis, panels
+from itagmpe.reports.drawing.dots import dots
+from itagmpe.reports.drawing.style import log_x_axis, panels
 
 _BINS = 8
 _FEWEST_IN_BIN = 3

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from itagmpe.reports.drawing.page import Page
+from itagmpe.reports.drawing.style import styled
 from itagmpe.reports.motion_plots import decay_figure, spectra_figure, traces_figure
-from itagmpe.reports.page import Page
 from itagmpe.reports.rupture_plots import fault_figure, map_figure
-from itagmpe.reports.style import styled
 from itagmpe.simulation.results import Run
 
 _METHODS = {"point": "a point source", "exsim": "EXSIM", "dsm": "DSM, as we reconstruct it"}

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from itagmpe.reports.page import Page
-from itagmpe.reports.style import colours, log_x_axis, panels, styled
+from itagmpe.reports.drawing.page import Page
+from itagmpe.reports.drawing.style import colours, log_x_axis, panels, styled
 from itagmpe.simulation.site_curves import SiteCurve
 from itagmpe.simulation.soil import Profile
 

@@ -10,10 +10,10 @@ from itagmpe.comparison.scoring import Score
 from itagmpe.fitting.stochastic.study import Study
 from itagmpe.fitting.stochastic.unknowns import LARGE, SMALL
 from itagmpe.flatfiles.records import Records
-from itagmpe.reports.page import Page
-from itagmpe.reports.pages import add_refit_check
+from itagmpe.reports.comparison_pages import add_refit_check
+from itagmpe.reports.drawing.page import Page
+from itagmpe.reports.drawing.style import styled
 from itagmpe.reports.resample_plots import resamples_figure
-from itagmpe.reports.style import styled
 from itagmpe.tabular.notes import counted
 
 _PAIRS = (("spreading_near", "q0"), ("kappa", SMALL), ("spreading_near", LARGE))

@@ -11,7 +11,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator
 from itagmpe.arrays import Array
 from itagmpe.calibration import curves
 from itagmpe.calibration.study import Study
-from itagmpe.reports.style import log_x_axis, log_y_axis, panels
+from itagmpe.reports.drawing.style import log_x_axis, log_y_axis, panels
 from itagmpe.tabular.output import printable
 
 DISTANCE, FREQUENCY = "Hypocentral distance, km", "Frequency, Hz"

@@ -12,8 +12,8 @@ from matplotlib.lines import Line2D
 
 from itagmpe.arrays import Array
 from itagmpe.comparison.curves import MEAN, Trellis, in_panel
-from itagmpe.reports.dots import dots
-from itagmpe.reports.style import colours, log_x_axis, log_y_axis, panels
+from itagmpe.reports.drawing.dots import dots
+from itagmpe.reports.drawing.style import colours, log_x_axis, log_y_axis, panels
 
 # For each plot: the column on its x axis and that axis's label; what its rows and columns hold.
 _LAYOUTS = {

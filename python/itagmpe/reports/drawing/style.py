@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
-from itagmpe.reports.fonts import families
+from itagmpe.reports.drawing.fonts import families
 from itagmpe.tabular.output import printable
 
 # Labels come from users' files, so a dollar sign must not start mathematics.

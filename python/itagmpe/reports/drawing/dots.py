@@ -9,7 +9,7 @@ from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.lines import Line2D
 
 from itagmpe.arrays import Array
-from itagmpe.reports.rendering import DPI
+from itagmpe.reports.drawing.rendering import DPI
 
 # Fewer than this are quicker, and sharper in a PDF, as shapes.
 _MANY = 400

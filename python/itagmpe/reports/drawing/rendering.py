@@ -10,7 +10,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from itagmpe.reports.ticks import fix_ticks
+from itagmpe.reports.drawing.ticks import fix_ticks
 
 DPI = 220
 

@@ -10,9 +10,9 @@ from itagmpe.comparison.likeness import Likeness
 from itagmpe.comparison.ranking import ranking_table
 from itagmpe.comparison.scoring import Score
 from itagmpe.flatfiles.records import Records
-from itagmpe.reports.page import Page
+from itagmpe.reports.drawing.page import Page
+from itagmpe.reports.drawing.style import colours, styled
 from itagmpe.reports.residual_plots import residuals_figure, scores_figure
-from itagmpe.reports.style import colours, styled
 from itagmpe.reports.trellis_plots import trellis_figures
 from itagmpe.tabular.notes import Notes, listed
 from itagmpe.tabular.progress import progress

@@ -8,7 +8,7 @@ from html import escape
 import pandas as pd
 from matplotlib.figure import Figure
 
-from itagmpe.reports.rendering import png_and_pdf
+from itagmpe.reports.drawing.rendering import png_and_pdf
 from itagmpe.tabular.output import printable
 
 _STYLE = """

@@ -1,0 +1,1 @@
+"""Pages and figures in general. Nothing here knows a result."""
