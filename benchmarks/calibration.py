@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from itagmpe.calibration.amplitudes import Amplitudes
-from itagmpe.calibration.gathering import gathered
-from itagmpe.calibration.inversion import Inversion, Scheme
-from itagmpe.calibration.nodes import linear_weights, suitable_nodes
+from itagmpe.calibration.amplitudes.data import Amplitudes
+from itagmpe.calibration.amplitudes.gathering import gathered
+from itagmpe.calibration.terms.inversion import Inversion, Scheme
+from itagmpe.calibration.terms.nodes import linear_weights, suitable_nodes
 from itagmpe.tabular.notes import Notes
 from timing import best_times, print_header, print_row
 

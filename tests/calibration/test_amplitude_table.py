@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from itagmpe.calibration.gathering import gathered
-from itagmpe.calibration.table import is_table, read_rows
+from itagmpe.calibration.amplitudes.gathering import gathered
+from itagmpe.calibration.amplitudes.table import is_table, read_rows
 from itagmpe.tabular.notes import Notes
 from synthetic_region import Region, Survey, amplitudes
 

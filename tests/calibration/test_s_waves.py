@@ -6,7 +6,11 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from itagmpe.calibration.recordings import amplitude_table, checked_measuring, measure_record
+from itagmpe.calibration.amplitudes.measuring import (
+    amplitude_table,
+    checked_measuring,
+    measure_record,
+)
 from itagmpe.waveforms.records import BadRecord, Component, Distances, Event, Record, Station
 from synthetic_region import Region, Survey, accelerograms
 

@@ -4,8 +4,8 @@ import numbers
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from itagmpe.calibration.nodes import MOST_NODES
 from itagmpe.calibration.parameters import Values, held_values
+from itagmpe.calibration.terms.nodes import MOST_NODES
 from itagmpe.models.options import Options, is_number
 
 WEAK_MOTION, GIT = "weak-motion", "git"

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from itagmpe.arrays import Array
-from itagmpe.calibration import peaks
-from itagmpe.calibration.amplitudes import Amplitudes
-from itagmpe.calibration.inversion import Inversion, Terms
-from itagmpe.calibration.misfit import Grids, Misfit, Scatter, measure_scatter
+from itagmpe.calibration.amplitudes.data import Amplitudes
 from itagmpe.calibration.parameters import HINGE, Values, usual_values
-from itagmpe.calibration.preparation import prepared
-from itagmpe.calibration.resolution import path_assumptions, plausible_fit
 from itagmpe.calibration.settings import WEAK_MOTION, Settings
-from itagmpe.calibration.sources import Sources, fit_sources
-from itagmpe.calibration.spectral_fit import Fit, Fitter
-from itagmpe.calibration.tradeoffs import Alternative, alternatives, other_quantities
+from itagmpe.calibration.spectrum import peaks
+from itagmpe.calibration.spectrum.event_corners import Sources, fit_sources
+from itagmpe.calibration.spectrum.misfit import Grids, Misfit, Scatter, measure_scatter
+from itagmpe.calibration.spectrum.resolution import path_assumptions, plausible_fit
+from itagmpe.calibration.spectrum.spectral_fit import Fit, Fitter
+from itagmpe.calibration.spectrum.tradeoffs import Alternative, alternatives, other_quantities
+from itagmpe.calibration.terms.inversion import Inversion, Terms
+from itagmpe.calibration.terms.preparation import prepared
 from itagmpe.tabular.notes import Notes
 from itagmpe.tabular.progress import progress
 

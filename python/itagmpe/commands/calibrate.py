@@ -7,12 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from itagmpe.calibration.diagnostics import diagnose
-from itagmpe.calibration.frames import region_options, tables
-from itagmpe.calibration.gathering import gathered
+from itagmpe.calibration.amplitudes.gathering import gathered
+from itagmpe.calibration.amplitudes.table import is_table, read_rows
+from itagmpe.calibration.results.diagnostics import diagnose
+from itagmpe.calibration.results.tables import region_options, tables
 from itagmpe.calibration.settings import checked_settings
 from itagmpe.calibration.study import Study, study
-from itagmpe.calibration.table import is_table, read_rows
 from itagmpe.commands.folders import check_folder, staged
 from itagmpe.commands.results import with_notes, write_files, write_frame, write_notes
 from itagmpe.models.stochastic.parameters_file import FILE_NAME, parameters_text, rounded

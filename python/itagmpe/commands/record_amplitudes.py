@@ -8,7 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from itagmpe.calibration.recordings import amplitude_table, checked_measuring, measure_pending
+from itagmpe.calibration.amplitudes.measuring import (
+    amplitude_table,
+    checked_measuring,
+    measure_pending,
+)
 from itagmpe.commands.record_files import nothing_usable, rejected_frame, rejection_note
 from itagmpe.tabular.notes import Notes
 from itagmpe.tabular.progress import progress

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from itagmpe.calibration.frames import path_errors, site_errors
 from itagmpe.calibration.parameters import SLOPE, SLOPE_PIVOT
+from itagmpe.calibration.results.tables import path_errors, site_errors
 from itagmpe.calibration.study import Study
 from itagmpe.reports import calibration_plots, term_plots
 from itagmpe.reports.drawing.page import Page

@@ -3,8 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from itagmpe.calibration import curves, peaks
 from itagmpe.calibration.parameters import spectrum_of
+from itagmpe.calibration.results import curves
+from itagmpe.calibration.spectrum import peaks
 from itagmpe.calibration.study import Study
 from itagmpe.reports.drawing.style import log_x_axis, panels
 from itagmpe.reports.term_plots import DISTANCE, FREQUENCY, MODEL, POINTS, log_axes, spread_out

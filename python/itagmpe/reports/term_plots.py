@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator
 
 from itagmpe.arrays import Array
-from itagmpe.calibration import curves
+from itagmpe.calibration.results import curves
 from itagmpe.calibration.study import Study
 from itagmpe.reports.drawing.style import log_x_axis, log_y_axis, panels
 from itagmpe.tabular.output import printable

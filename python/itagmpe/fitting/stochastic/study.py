@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from itagmpe.calibration import tradeoffs
 from itagmpe.calibration.parameters import Values
+from itagmpe.calibration.spectrum import tradeoffs
 from itagmpe.fitting.refit import span
 from itagmpe.fitting.stochastic.observations import observations, usual_distance, usual_measures
 from itagmpe.fitting.stochastic.solver import Problem, Solution, Tangent, holding, solve

@@ -7,7 +7,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
 from itagmpe.arrays import Array
-from itagmpe.calibration.amplitudes import Amplitudes
+from itagmpe.calibration.amplitudes.data import Amplitudes
 from itagmpe.calibration.wording import listed
 from itagmpe.tabular.notes import Notes, counted
 from itagmpe.tabular.spelling import suggestion

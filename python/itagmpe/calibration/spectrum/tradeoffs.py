@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from itagmpe.calibration.misfit import Misfit
 from itagmpe.calibration.parameters import INTEGRATIONS, LEVEL, PARAMETERS, SLOPE, SOURCE, Values
-from itagmpe.calibration.spectral_fit import Fit, Fitter
+from itagmpe.calibration.spectrum.misfit import Misfit
+from itagmpe.calibration.spectrum.spectral_fit import Fit, Fitter
 
 BEST, FREE_LEVEL = "best fit", "level free"
 SPREADING, KAPPA, MOMENT = "spreading held", "kappa held", "magnitudes shifted"

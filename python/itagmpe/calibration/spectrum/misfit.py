@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from itagmpe.arrays import Array
-from itagmpe.calibration.inversion import Inversion, Terms
-from itagmpe.calibration.nodes import linear_weights
 from itagmpe.calibration.parameters import INTEGRATIONS, LEVEL, Values, spectrum_of, stress_drop_at
+from itagmpe.calibration.terms.inversion import Inversion, Terms
+from itagmpe.calibration.terms.nodes import linear_weights
 
 # Interpolation on these grids errs by about 0.1 %.
 _MAGNITUDE_STEP = 0.1

@@ -3,12 +3,17 @@
 import numpy as np
 
 from itagmpe.arrays import Array
-from itagmpe.calibration.amplitudes import Amplitudes
-from itagmpe.calibration.inversion import Inversion, Scheme
-from itagmpe.calibration.network import connected, station_places
-from itagmpe.calibration.nodes import name_gaps, occupied_nodes, suitable_nodes, usual_reference
-from itagmpe.calibration.outliers import without_outliers
+from itagmpe.calibration.amplitudes.data import Amplitudes
 from itagmpe.calibration.settings import GIT, Settings
+from itagmpe.calibration.terms.inversion import Inversion, Scheme
+from itagmpe.calibration.terms.network import connected, station_places
+from itagmpe.calibration.terms.nodes import (
+    name_gaps,
+    occupied_nodes,
+    suitable_nodes,
+    usual_reference,
+)
+from itagmpe.calibration.terms.outliers import without_outliers
 from itagmpe.calibration.wording import listed
 from itagmpe.tabular.notes import Notes, counted
 

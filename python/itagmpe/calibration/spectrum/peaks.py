@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from itagmpe.arrays import Array
-from itagmpe.calibration.amplitudes import Amplitudes
-from itagmpe.calibration.inversion import Inversion, Terms
+from itagmpe.calibration.amplitudes.data import Amplitudes
 from itagmpe.calibration.parameters import Values, spectrum_of
+from itagmpe.calibration.terms.inversion import Inversion, Terms
 
 # The theory's duration is that of a steady motion, which spends this share of it between 5 and
 # 75 % of its energy.

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from itagmpe.calibration import tradeoffs
-from itagmpe.calibration.departures import SIGNIFICANT, check_departures
-from itagmpe.calibration.frames import pga_ratio
 from itagmpe.calibration.parameters import LEVEL, PARAMETERS, SLOPE
+from itagmpe.calibration.results.departures import SIGNIFICANT, check_departures
+from itagmpe.calibration.results.tables import pga_ratio
+from itagmpe.calibration.spectrum import tradeoffs
 from itagmpe.calibration.study import Study
 from itagmpe.calibration.wording import listed, path_text, short
 from itagmpe.tabular.notes import Notes, counted

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from itagmpe.arrays import Array
-from itagmpe.calibration.peaks import predicted_fourier
+from itagmpe.calibration.spectrum.peaks import predicted_fourier
 from itagmpe.calibration.study import Study
 from itagmpe.calibration.wording import listed
 from itagmpe.tabular.notes import Notes, counted

@@ -12,9 +12,9 @@ from scipy.linalg import cho_factor, cho_solve
 from scipy.sparse import csr_matrix, hstack
 
 from itagmpe.arrays import Array
-from itagmpe.calibration.amplitudes import Amplitudes
-from itagmpe.calibration.network import alike_columns
-from itagmpe.calibration.nodes import linear_weights
+from itagmpe.calibration.amplitudes.data import Amplitudes
+from itagmpe.calibration.terms.network import alike_columns
+from itagmpe.calibration.terms.nodes import linear_weights
 
 # Keeps the system solvable where the data leave a node free, and is too small to move any other.
 _LEAST_SMOOTHING = 1e-3

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from itagmpe.arrays import Array
-from itagmpe.calibration.inversion import Terms
-from itagmpe.calibration.misfit import Grids
 from itagmpe.calibration.parameters import PARAMETERS, Values, spectrum_of
+from itagmpe.calibration.spectrum.misfit import Grids
+from itagmpe.calibration.terms.inversion import Terms
 
 _TRIALS = 60
 

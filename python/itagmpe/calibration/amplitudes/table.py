@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from itagmpe.arrays import Array
-from itagmpe.calibration.amplitudes import MEASURES
+from itagmpe.calibration.amplitudes.data import MEASURES
 from itagmpe.calibration.wording import listed
 from itagmpe.measures import GRAVITY
 from itagmpe.tabular.notes import Notes, counted

@@ -10,11 +10,11 @@ from scipy.fft import next_fast_len
 from scipy.signal.windows import tukey
 
 from itagmpe.arrays import Array
-from itagmpe.calibration import s_waves
-from itagmpe.calibration.amplitudes import MEASURES
-from itagmpe.calibration.s_waves import HALF_BAND, Timing
+from itagmpe.calibration.amplitudes import s_waves
+from itagmpe.calibration.amplitudes.data import MEASURES
+from itagmpe.calibration.amplitudes.s_waves import HALF_BAND, Timing
+from itagmpe.calibration.amplitudes.table import REQUIRED
 from itagmpe.calibration.settings import increasing
-from itagmpe.calibration.table import REQUIRED
 from itagmpe.models.options import Options
 from itagmpe.waveforms.filtering import LOWEST_CORNER, band_gain
 from itagmpe.waveforms.pipeline import Pending, load_record

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from itagmpe.arrays import Array
-from itagmpe.calibration.amplitudes import MEASURES, Amplitudes
-from itagmpe.calibration.frequencies import on_common_frequencies
+from itagmpe.calibration.amplitudes.data import MEASURES, Amplitudes
+from itagmpe.calibration.amplitudes.frequencies import on_common_frequencies
 from itagmpe.tabular.notes import Notes
 
 

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from itagmpe.arrays import Array
-from itagmpe.calibration.amplitudes import Amplitudes
-from itagmpe.calibration.curves import median_motion, modelled_path
+from itagmpe.calibration.amplitudes.data import Amplitudes
 from itagmpe.calibration.parameters import (
     LEVEL,
     PARAMETERS,
@@ -19,6 +18,7 @@ from itagmpe.calibration.parameters import (
     spectrum_of,
     stress_drop_at,
 )
+from itagmpe.calibration.results.curves import median_motion, modelled_path
 from itagmpe.calibration.study import Study
 from itagmpe.models.options import is_number
 

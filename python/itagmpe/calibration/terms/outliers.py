@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from itagmpe.arrays import Array
-from itagmpe.calibration.amplitudes import Amplitudes
-from itagmpe.calibration.inversion import Inversion, Scheme
-from itagmpe.calibration.network import connected
-from itagmpe.calibration.nodes import suitable_nodes
+from itagmpe.calibration.amplitudes.data import Amplitudes
+from itagmpe.calibration.terms.inversion import Inversion, Scheme
+from itagmpe.calibration.terms.network import connected
+from itagmpe.calibration.terms.nodes import suitable_nodes
 from itagmpe.calibration.wording import listed
 from itagmpe.tabular.notes import Notes
 

@@ -7,7 +7,6 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from itagmpe.arrays import Array
-from itagmpe.calibration.misfit import Misfit
 from itagmpe.calibration.parameters import (
     HINGE,
     LEVEL,
@@ -20,6 +19,7 @@ from itagmpe.calibration.parameters import (
     Parameter,
     Values,
 )
+from itagmpe.calibration.spectrum.misfit import Misfit
 
 # The fall in χ² that earns a hinge: the 95 % point for its two parameters.
 _HINGE_EVIDENCE = 6.0

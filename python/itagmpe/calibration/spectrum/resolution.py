@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from itagmpe.calibration.inversion import Inversion, Terms
-from itagmpe.calibration.misfit import Misfit, Scatter, path_equations
 from itagmpe.calibration.parameters import Values, usual_values
-from itagmpe.calibration.spectral_fit import Fit, Fitter
+from itagmpe.calibration.spectrum.misfit import Misfit, Scatter, path_equations
+from itagmpe.calibration.spectrum.spectral_fit import Fit, Fitter
+from itagmpe.calibration.terms.inversion import Inversion, Terms
 from itagmpe.calibration.wording import path_text
 from itagmpe.tabular.notes import Notes
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from itagmpe.arrays import Array
-from itagmpe.calibration.misfit import path_equations
 from itagmpe.calibration.parameters import Values, model_options, spectrum_of
+from itagmpe.calibration.spectrum.misfit import path_equations
 from itagmpe.calibration.study import Study
 from itagmpe.prediction import predict
 

@@ -1,0 +1,1 @@
+"""Fourier amplitudes, read from a table or measured on records."""

@@ -1,0 +1,1 @@
+"""Tables, curves and doubts, from a finished study."""

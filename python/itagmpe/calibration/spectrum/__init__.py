@@ -1,0 +1,1 @@
+"""Fits the source, path and site parameters to the terms."""

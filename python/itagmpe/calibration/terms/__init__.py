@@ -1,0 +1,1 @@
+"""Separates amplitudes into terms for events, stations and distances."""
