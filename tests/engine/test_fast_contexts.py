@@ -20,9 +20,10 @@ from openquake.hazardlib.source.point import CollapsedPointSource
 from openquake.hazardlib.tom import PoissonTOM
 
 import faults
-from itagmpe.engine import fast_hazard, fast_releases
-from itagmpe.engine.fast_contexts.records import concatenated
-from itagmpe.engine.fast_report import FAST, FAULTS, LEFT, POINTS, reported
+from itagmpe.engine import fast_hazard
+from itagmpe.engine.fast import releases as fast_releases
+from itagmpe.engine.fast.contexts.records import concatenated
+from itagmpe.engine.fast.report import FAST, FAULTS, LEFT, POINTS, reported
 from jobs import LEVELS, logged, run, write_job
 from on_and_off import rerun_with_it_on, stored_contexts, switched_on
 from support import ITA10

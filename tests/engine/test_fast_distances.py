@@ -24,15 +24,15 @@ from openquake.hazardlib.tom import PoissonTOM
 import faults
 from faults import BENDS, DIPS, PLACES, SEEDS, STRIKES
 from itagmpe import _core
-from itagmpe.engine.fast_contexts import outlines
-from itagmpe.engine.fast_contexts.distances import (
+from itagmpe.engine.fast.contexts import outlines
+from itagmpe.engine.fast.contexts.distances import (
     CLOSEST,
     FROM_PLANES,
     serves,
     to_planes,
     to_rupture,
 )
-from itagmpe.engine.fast_contexts.sites import Sites
+from itagmpe.engine.fast.contexts.sites import Sites
 
 # In km: a tenth of a millimetre.
 CLOSE = {"rtol": 0, "atol": 1e-7}

@@ -10,7 +10,8 @@ from openquake.hazardlib.geo import Point
 from openquake.hazardlib.site import Site, SiteCollection
 from openquake.hazardlib.sourceconverter import SourceConverter
 
-from itagmpe.engine import fast_hazard, fast_rates
+from itagmpe.engine import fast_hazard
+from itagmpe.engine.fast import rates as fast_rates
 from itagmpe.engine.fast_hazard import FAST
 from jobs import LEVELS, logged, run, write_job
 from on_and_off import rerun_with_it_on, results, share_of_tolerance, switched_on

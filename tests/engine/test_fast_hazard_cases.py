@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 from openquake import qa_tests_data
 
+from itagmpe.engine.fast.report import FAULTS, LEFT, POINTS, SECTIONS, reported
 from itagmpe.engine.fast_hazard import FAST, SLOW, paths_taken
-from itagmpe.engine.fast_report import FAULTS, LEFT, POINTS, SECTIONS, reported
 from jobs import run
 from on_and_off import rerun_with_it_on, results
 

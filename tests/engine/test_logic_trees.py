@@ -10,7 +10,7 @@ from openquake.hazardlib.gsim.base import registry
 from openquake.hazardlib.gsim_lt import GsimLogicTree
 
 from itagmpe import compare, describe_models, predict, predict_table, rank
-from itagmpe.engine.building import built
+from itagmpe.engine.hazardlib_models.building import built
 from itagmpe.measures import PGA
 from itagmpe.selection.candidates import load_candidates
 from itagmpe.selection.logic_tree import read_logic_tree

@@ -8,9 +8,10 @@ from typing import Any
 
 from openquake.hazardlib.contexts import ContextMaker
 
-from itagmpe.engine import fast_rates, fast_report
-from itagmpe.engine.fast_releases import why_contexts_untested, why_untested
-from itagmpe.engine.fast_report import FAST, SLOW
+from itagmpe.engine.fast import rates as fast_rates
+from itagmpe.engine.fast import report as fast_report
+from itagmpe.engine.fast.releases import why_contexts_untested, why_untested
+from itagmpe.engine.fast.report import FAST, SLOW
 from itagmpe.engine.job_log import current_job, log_once
 
 VARIABLE = "ITAGMPE_FAST_HAZARD"
@@ -91,7 +92,7 @@ def _replace_contexts() -> str | None:
     if refusal := why_contexts_untested():
         return refusal
     # Imported only now, since it names parts of the engine that another release may lack.
-    from itagmpe.engine.fast_contexts import stand_ins
+    from itagmpe.engine.fast.contexts import stand_ins
 
     stand_ins.replace()
     return None

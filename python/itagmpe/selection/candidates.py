@@ -136,7 +136,7 @@ def _relation(specification: Specification) -> Relation:
             f"there is no model {name!r}{suggestion(name, MODELS)} in itagmpe, and hazardlib's "
             "models need OpenQuake, which is not installed"
         )
-    from itagmpe.engine.any_gmpe import HazardlibRelation
+    from itagmpe.engine.hazardlib_models.relation import HazardlibRelation
 
     return HazardlibRelation(specification)
 

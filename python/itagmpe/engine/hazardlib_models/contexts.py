@@ -10,8 +10,8 @@ from openquake.hazardlib import site
 from openquake.hazardlib.contexts import KNOWN_DISTANCES, ContextMaker
 
 from itagmpe.arrays import Array
+from itagmpe.engine.hazardlib_models.wrappers import by_measure, family
 from itagmpe.engine.tables import to_imt
-from itagmpe.engine.wrappers import by_measure, family
 from itagmpe.measures import PGA, Measure
 
 # Sediment depths that are unknown follow from Vs30, as in the engine's site models.

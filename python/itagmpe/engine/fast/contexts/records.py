@@ -8,8 +8,8 @@ from openquake.baselib.general import RecordBuilder
 
 from itagmpe import _core
 from itagmpe.arrays import Array
-from itagmpe.engine.fast_contexts.distances import CLOSEST
-from itagmpe.engine.fast_contexts.sites import Sites
+from itagmpe.engine.fast.contexts.distances import CLOSEST
+from itagmpe.engine.fast.contexts.sites import Sites
 
 # One object for each type of record, by which our arrays are told from the engine's.
 _types: dict[Any, Any] = {}

@@ -11,11 +11,11 @@ from openquake.hazardlib.gsim.base import gsim_aliases, registry
 from openquake.hazardlib.gsim.gmpe_table import GMPETable
 
 from itagmpe.arrays import Array
-from itagmpe.engine.building import built
-from itagmpe.engine.contexts import computed, inputs_of, is_text, longest_text
 from itagmpe.engine.gmpe import COMPONENTS, ItalianGMPE
-from itagmpe.engine.periods import Periods
-from itagmpe.engine.wrappers import by_measure, family, kinds_of, parts
+from itagmpe.engine.hazardlib_models.building import built
+from itagmpe.engine.hazardlib_models.contexts import computed, inputs_of, is_text, longest_text
+from itagmpe.engine.hazardlib_models.periods import Periods
+from itagmpe.engine.hazardlib_models.wrappers import by_measure, family, kinds_of, parts
 from itagmpe.measures import UNITS, Measure, spectral
 from itagmpe.models.description import Description, cautions_of, component_of
 from itagmpe.models.specification import Specification

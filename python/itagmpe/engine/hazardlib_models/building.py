@@ -14,7 +14,7 @@ from openquake.hazardlib import valid
 from openquake.hazardlib.gsim.base import GMPE, gsim_aliases, registry
 from openquake.hazardlib.gsim.gmpe_table import GMPETable
 
-from itagmpe.engine.wrappers import family
+from itagmpe.engine.hazardlib_models.wrappers import family
 from itagmpe.models import MODELS, build
 from itagmpe.models.specification import (
     ENGINE_OPTIONS,

@@ -8,10 +8,10 @@ from openquake.hazardlib import contexts
 from openquake.hazardlib.geo.surface.planar import get_distances_planar
 
 from itagmpe.arrays import Array
-from itagmpe.engine import fast_report
-from itagmpe.engine.fast_contexts.distances import FROM_PLANES, to_planes
-from itagmpe.engine.fast_contexts.records import Records, distance_names, why_no_records
-from itagmpe.engine.fast_contexts.sites import Sites
+from itagmpe.engine.fast import report as fast_report
+from itagmpe.engine.fast.contexts.distances import FROM_PLANES, to_planes
+from itagmpe.engine.fast.contexts.records import Records, distance_names, why_no_records
+from itagmpe.engine.fast.contexts.sites import Sites
 
 # Where a planar record holds each rupture parameter: the field, and the index within it.
 _PLANE_PARAMETERS: dict[str, tuple[str, Any]] = {

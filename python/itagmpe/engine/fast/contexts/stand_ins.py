@@ -8,11 +8,11 @@ from openquake import baselib
 from openquake.hazardlib import contexts
 from openquake.hazardlib.contexts import ContextMaker
 
-from itagmpe.engine.fast_contexts import faults, points
-from itagmpe.engine.fast_contexts.distances import serves, to_surface
-from itagmpe.engine.fast_contexts.records import concatenated
-from itagmpe.engine.fast_contexts.sites import Sites
-from itagmpe.engine.fast_report import FAULTS, POINTS, SECTIONS, leaving, monitor
+from itagmpe.engine.fast.contexts import faults, points
+from itagmpe.engine.fast.contexts.distances import serves, to_surface
+from itagmpe.engine.fast.contexts.records import concatenated
+from itagmpe.engine.fast.contexts.sites import Sites
+from itagmpe.engine.fast.report import FAULTS, POINTS, SECTIONS, leaving, monitor
 
 
 def replace() -> None:

@@ -9,10 +9,10 @@ from typing import Any
 from openquake.hazardlib.gsim.base import CoeffsTable
 from openquake.hazardlib.gsim.gmpe_table import GMPETable
 
-from itagmpe.engine.contexts import failure
 from itagmpe.engine.gmpe import ItalianGMPE
+from itagmpe.engine.hazardlib_models.contexts import failure
+from itagmpe.engine.hazardlib_models.wrappers import by_measure, family
 from itagmpe.engine.tables import tabulated
-from itagmpe.engine.wrappers import by_measure, family
 from itagmpe.measures import parse_measure, spectral
 
 # In seconds: those at which a model with no table is tried.

@@ -8,16 +8,16 @@ import numpy as np
 from openquake.hazardlib.calc.filters import get_distances
 
 from itagmpe.arrays import Array
-from itagmpe.engine import fast_report
-from itagmpe.engine.fast_contexts.distances import (
+from itagmpe.engine.fast import report as fast_report
+from itagmpe.engine.fast.contexts.distances import (
     CLOSEST,
     FROM_HYPOCENTRE,
     FROM_PLANES,
     serves,
     to_rupture,
 )
-from itagmpe.engine.fast_contexts.records import Records, distance_names, why_no_records
-from itagmpe.engine.fast_contexts.sites import Sites
+from itagmpe.engine.fast.contexts.records import Records, distance_names, why_no_records
+from itagmpe.engine.fast.contexts.sites import Sites
 
 _OF_THE_SURFACE_ALONE = frozenset(FROM_PLANES) - frozenset(FROM_HYPOCENTRE)
 

@@ -23,8 +23,8 @@ from openquake.hazardlib.geo.surface.planar import get_distances_planar
 
 from itagmpe import _core
 from itagmpe.arrays import Array
-from itagmpe.engine.fast_contexts import outlines
-from itagmpe.engine.fast_contexts.sites import Sites
+from itagmpe.engine.fast.contexts import outlines
+from itagmpe.engine.fast.contexts.sites import Sites
 
 # The closest point of the rupture, which jobs with few sites store.
 CLOSEST = ("clon", "clat")

@@ -1,0 +1,1 @@
+"""The fast hazard path, which `fast_hazard` switches on."""

@@ -1,0 +1,1 @@
+"""Any of hazardlib's models, for our commands."""
