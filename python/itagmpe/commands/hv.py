@@ -21,12 +21,12 @@ from itagmpe.commands.record_files import (
 )
 from itagmpe.commands.results import with_notes, write_files, write_frame, write_notes
 from itagmpe.tabular.notes import Notes, counted
+from itagmpe.tabular.parallel import check_jobs, ordered_map
 from itagmpe.tabular.progress import progress, showing_progress
 from itagmpe.tabular.text_files import FilePath
 from itagmpe.waveforms import hv as ratios
 from itagmpe.waveforms.grouping import rejection
 from itagmpe.waveforms.options import checked_band
-from itagmpe.waveforms.parallel import check_jobs, ordered_map
 from itagmpe.waveforms.pipeline import Options, Pending, find_records, load_record, note_records
 from itagmpe.waveforms.reading.sources import close_archives
 from itagmpe.waveforms.records import BadRecord, Rejection

@@ -26,6 +26,7 @@ from itagmpe.commands.results import with_notes, write_files, write_notes
 from itagmpe.flatfiles.writing import FlatfileLayout, describe_record, fourier_header, fourier_line
 from itagmpe.reports.record_drawing import record_drawing
 from itagmpe.tabular.notes import Notes, counted
+from itagmpe.tabular.parallel import check_jobs, ordered_map
 from itagmpe.tabular.progress import progress, showing_progress
 from itagmpe.tabular.text_files import FilePath
 from itagmpe.waveforms import gain
@@ -34,7 +35,6 @@ from itagmpe.waveforms.examining import Examination, examine
 from itagmpe.waveforms.fourier import smoothed_spectra
 from itagmpe.waveforms.grouping import rejection
 from itagmpe.waveforms.measuring import Measurer
-from itagmpe.waveforms.parallel import check_jobs, ordered_map
 from itagmpe.waveforms.pipeline import Options, Pending, find_records, note_records
 from itagmpe.waveforms.reading.sources import close_archives
 from itagmpe.waveforms.records import Record, Rejection, is_known

@@ -15,10 +15,10 @@ from itagmpe.calibration.amplitudes.measuring import (
 )
 from itagmpe.commands.record_files import nothing_usable, rejected_frame, rejection_note
 from itagmpe.tabular.notes import Notes
+from itagmpe.tabular.parallel import check_jobs, ordered_map
 from itagmpe.tabular.progress import progress
 from itagmpe.tabular.spelling import suggestion
 from itagmpe.tabular.text_files import FilePath
-from itagmpe.waveforms.parallel import check_jobs, ordered_map
 from itagmpe.waveforms.pipeline import Options, find_records, note_records
 from itagmpe.waveforms.records import Rejection
 

@@ -9,7 +9,7 @@ import numpy as np
 from itagmpe import _core
 from itagmpe.comparison.residuals import LABELS, VALUES, identities_of, values_of
 from itagmpe.comparison.scoring import Score
-from itagmpe.flatfiles.records import Records
+from itagmpe.flatfiles.inputs import Records
 from itagmpe.flatfiles.scenarios import decoded
 from itagmpe.tabular.output import csv_lines, csv_text
 

@@ -32,10 +32,10 @@ from itagmpe.simulation.slip import read_slip
 from itagmpe.simulation.source import Source
 from itagmpe.tabular.notes import Notes
 from itagmpe.tabular.output import csv_text
+from itagmpe.tabular.parallel import check_jobs, ordered_map
 from itagmpe.tabular.progress import progress, showing_progress
 from itagmpe.tabular.text_files import FilePath
 from itagmpe.waveforms.measuring import COMPONENTS, Measurer
-from itagmpe.waveforms.parallel import check_jobs, ordered_map
 
 # Records in a batch: enough to repay sending it, and fewer where their files come back with it.
 _BATCH, _SAVED_BATCH = 64, 4

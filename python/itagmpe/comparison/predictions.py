@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from itagmpe.arrays import Array
-from itagmpe.flatfiles.records import Records
+from itagmpe.flatfiles.inputs import Records
 from itagmpe.flatfiles.scenarios import Scenarios, check_settings, decoded
 from itagmpe.measures import Measure
 from itagmpe.prediction import outside_ranges

@@ -7,7 +7,7 @@ import pandas as pd
 
 from itagmpe.arrays import Array
 from itagmpe.comparison.scoring import Score
-from itagmpe.flatfiles.records import Records
+from itagmpe.flatfiles.inputs import Records
 
 LABELS = ("model", "imt", "row", "event_id", "station_id")
 VALUES = ("total", "normalised", "between_event", "within_event", "between_station")

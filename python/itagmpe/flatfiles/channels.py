@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from itagmpe.arrays import Array
+from itagmpe.flatfiles.inputs import Records
 from itagmpe.flatfiles.layouts import Motion
-from itagmpe.flatfiles.records import Records
 from itagmpe.flatfiles.reference import Reference
 from itagmpe.flatfiles.units import TO_HAZARDLIB, StatedUnits, Unit
 from itagmpe.measures import PGA, PGV, Measure, spectral

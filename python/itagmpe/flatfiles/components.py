@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from itagmpe.flatfiles.records import Records
+from itagmpe.flatfiles.inputs import Records
 from itagmpe.measures import Measure
 from itagmpe.models.description import GEOMETRIC_MEAN, LARGER_HORIZONTAL, ROTD50, ROTD100, VERTICAL
 from itagmpe.tabular.sheet import key_of

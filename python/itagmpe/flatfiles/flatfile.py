@@ -13,11 +13,11 @@ from itagmpe.flatfiles.channels import Channels
 from itagmpe.flatfiles.columns import Columns, lacking
 from itagmpe.flatfiles.components import CHANNELS, SINGLE
 from itagmpe.flatfiles.components import UNSTATED as UNSTATED
-from itagmpe.flatfiles.faults import FAULTS, MISSING, ROUNDING, Faults
+from itagmpe.flatfiles.inputs import Records
 from itagmpe.flatfiles.layouts import Motion
 from itagmpe.flatfiles.losses import Losses
-from itagmpe.flatfiles.records import Records
 from itagmpe.flatfiles.units import StatedUnits
+from itagmpe.flatfiles.unusable import FAULTS, MISSING, ROUNDING, Faults
 from itagmpe.geometry.rupture import Rupture
 from itagmpe.measures import Measure, spectral
 from itagmpe.models.description import LARGER_HORIZONTAL, VERTICAL

@@ -8,7 +8,7 @@ import numpy as np
 from itagmpe.arrays import Array
 from itagmpe.flatfiles.cells import by_word, is_same_mechanism
 from itagmpe.flatfiles.columns import our_name
-from itagmpe.flatfiles.records import Records
+from itagmpe.flatfiles.inputs import Records
 from itagmpe.flatfiles.scenarios import LIMITS, decoded
 from itagmpe.tabular.notes import Notes, counted
 from itagmpe.tabular.sheet import Sheet, key_of

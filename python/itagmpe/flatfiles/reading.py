@@ -9,9 +9,9 @@ import numpy as np
 from itagmpe.arrays import Array
 from itagmpe.flatfiles.columns import read_columns
 from itagmpe.flatfiles.flatfile import Flatfile
+from itagmpe.flatfiles.inputs import Records
 from itagmpe.flatfiles.losses import Losses
 from itagmpe.flatfiles.query import meeting, names_in
-from itagmpe.flatfiles.records import Records
 from itagmpe.flatfiles.scenarios import check_settings
 from itagmpe.flatfiles.units import StatedUnits
 from itagmpe.geometry.rupture_file import read_rupture

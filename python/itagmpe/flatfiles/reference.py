@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from itagmpe.arrays import Array
-from itagmpe.flatfiles.records import Records
+from itagmpe.flatfiles.inputs import Records
 from itagmpe.measures import PGA, Measure, spectral
 from itagmpe.models.specification import Specification
 from itagmpe.selection.candidates import OwnRelation

@@ -9,7 +9,7 @@ from itagmpe.comparison.curves import MEAN, MOST_MEASURES, Trellis
 from itagmpe.comparison.likeness import Likeness
 from itagmpe.comparison.ranking import ranking_table
 from itagmpe.comparison.scoring import Score
-from itagmpe.flatfiles.records import Records
+from itagmpe.flatfiles.inputs import Records
 from itagmpe.reports.drawing.page import Page
 from itagmpe.reports.drawing.style import colours, styled
 from itagmpe.reports.residual_plots import residuals_figure, scores_figure

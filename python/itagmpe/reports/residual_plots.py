@@ -13,7 +13,7 @@ from matplotlib.ticker import FixedFormatter, FixedLocator
 from itagmpe.arrays import Array
 from itagmpe.comparison.curves import a_few
 from itagmpe.comparison.scoring import Score
-from itagmpe.flatfiles.records import Records
+from itagmpe.flatfiles.inputs import Records
 from itagmpe.measures import parse_measure
 from itagmpe.models.description import DISTANCES
 from itagmpe.reports.drawing.dots import dots
