@@ -8,7 +8,7 @@ import pandas as pd
 
 import itagmpe
 from itagmpe.geometry.sphere import displaced
-from itagmpe.waveforms.records import GRAVITY
+from itagmpe.measures import GRAVITY_CM_S2
 from presets import REGIONS, stochastic
 from records import FLATFILE, italian_records
 from timing import print_header, print_row
@@ -16,7 +16,7 @@ from timing import print_header, print_row
 PERIODS = [0.1, 0.3, 1.0, 3.0]
 IMTS = ["PGA", "PGV", *(f"SA({period})" for period in PERIODS)]
 COLUMNS = [f"rotD50_{name}" for name in ("pga", "pgv", "T0_100", "T0_300", "T1_000", "T3_000")]
-TO_CM = np.array([GRAVITY, 1, *[GRAVITY] * len(PERIODS)])
+TO_CM = np.array([GRAVITY_CM_S2, 1, *[GRAVITY_CM_S2] * len(PERIODS)])
 LAQUILA, LAQUILA_ID = FLATFILE.parents[1] / "waveforms/laquila_2009", "IT-2009-0009"
 
 

@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-GRAVITY = 9.80665
+GRAVITY_M_S2 = 9.80665
+GRAVITY_CM_S2 = 980.665
 UNITS = {"PGA": "g", "PGV": "cm/s", "IA": "m/s", "SA": "g", "PSV": "cm/s", "FAS": "g*s"}
 
 _WITH_NUMBER = re.compile(r"(SA|PSV|FAS)\s*\(\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:E[-+]?\d+)?)\s*\)")
@@ -45,7 +46,7 @@ def spectral(period: float) -> Measure:
 
 def ln_psv_to_sa(period: float) -> float:
     """From pseudo-velocity in cm/s to pseudo-acceleration in g."""
-    return math.log(2 * math.pi / period / (100 * GRAVITY))
+    return math.log(2 * math.pi / period / (100 * GRAVITY_M_S2))
 
 
 def parse_measure(given: object) -> Measure:

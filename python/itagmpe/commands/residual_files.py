@@ -9,12 +9,12 @@ import numpy as np
 from itagmpe import _core
 from itagmpe.comparison.residuals import LABELS, VALUES, identities_of, values_of
 from itagmpe.comparison.scoring import Score
-from itagmpe.flatfiles.inputs import Records
+from itagmpe.flatfiles.inputs import Inputs
 from itagmpe.flatfiles.scenarios import decoded
 from itagmpe.tabular.output import csv_lines, csv_text
 
 
-def write_record_files(folder: Path, results: Sequence[Score], records: Records) -> None:
+def write_record_files(folder: Path, results: Sequence[Score], records: Inputs) -> None:
     identities = csv_lines(identities_of(records))
     _write_residuals(folder / "residuals.csv", results, [line.encode() for line in identities])
     # The inputs as the models had them, stand-ins included.

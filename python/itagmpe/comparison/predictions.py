@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from itagmpe.arrays import Array
-from itagmpe.flatfiles.inputs import Records
+from itagmpe.flatfiles.inputs import Inputs
 from itagmpe.flatfiles.scenarios import Scenarios, check_settings, decoded
 from itagmpe.measures import Measure
 from itagmpe.prediction import outside_ranges
@@ -51,7 +51,7 @@ def prediction_columns(
 ) -> dict[str, Array]:
     """A row per scenario, model and measure. A table's own columns come last."""
     labels: dict[str, Array] = {}
-    if isinstance(scenarios, Records):
+    if isinstance(scenarios, Inputs):
         ids = {name: scenarios.identifiers(name) for name in ("event_id", "station_id")}
         labels = {"row": scenarios.sheet.rows} | {
             name: x for name, x in ids.items() if x is not None
@@ -74,7 +74,7 @@ def prediction_columns(
         "unit": np.array([measure.unit for _, measure in pairs])[places],
         **{"sigma": sigma[rows, places], "tau": tau[rows, places], "phi": phi[rows, places]},
     }
-    own = scenarios.original_columns() if isinstance(scenarios, Records) else {}
+    own = scenarios.original_columns() if isinstance(scenarios, Inputs) else {}
     for header, values in own.items():
         name = header
         # Spreadsheets and databases do not tell letter cases apart.
@@ -101,7 +101,7 @@ def _predict(
     """A site may lack some of the periods that were not `named` one by one: those are NaN."""
 
     def place(rows: Array) -> str:
-        if not isinstance(scenarios, Records):
+        if not isinstance(scenarios, Inputs):
             return ""
         return f"{scenarios.sheet.name}, row {scenarios.sheet.rows[rows.argmax()]}: "
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from itagmpe.arrays import Array
 from itagmpe.comparison.scoring import Score
-from itagmpe.flatfiles.inputs import Records
+from itagmpe.flatfiles.inputs import Inputs
 
 LABELS = ("model", "imt", "row", "event_id", "station_id")
 VALUES = ("total", "normalised", "between_event", "within_event", "between_station")
@@ -19,13 +19,13 @@ def values_of(score: Score) -> list[Array]:
     return [split.total, score.normalised, *parts]
 
 
-def identities_of(records: Records) -> list[Array]:
+def identities_of(records: Inputs) -> list[Array]:
     ids = (records.identifiers(name) for name in LABELS[3:])
     nameless = np.full(records.count, "", dtype=object)
     return [records.sheet.rows, *(nameless if each is None else each for each in ids)]
 
 
-def residuals_frame(results: Sequence[Score], records: Records) -> pd.DataFrame:
+def residuals_frame(results: Sequence[Score], records: Inputs) -> pd.DataFrame:
     identities = identities_of(records)
 
     def part(score: Score) -> pd.DataFrame:

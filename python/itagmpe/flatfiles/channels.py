@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from itagmpe.arrays import Array
-from itagmpe.flatfiles.inputs import Records
+from itagmpe.flatfiles.inputs import Inputs
 from itagmpe.flatfiles.layouts import Motion
 from itagmpe.flatfiles.reference import Reference
 from itagmpe.flatfiles.units import TO_HAZARDLIB, StatedUnits, Unit
@@ -39,7 +39,7 @@ class Channel(NamedTuple):
 
 
 class Channels:
-    def __init__(self, records: Records, stated: StatedUnits) -> None:
+    def __init__(self, records: Inputs, stated: StatedUnits) -> None:
         self.records = records
         self.columns = records.columns.motions
         self.stated = stated

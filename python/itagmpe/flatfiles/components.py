@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from itagmpe.flatfiles.inputs import Records
+from itagmpe.flatfiles.inputs import Inputs
 from itagmpe.measures import Measure
 from itagmpe.models.description import GEOMETRIC_MEAN, LARGER_HORIZONTAL, ROTD50, ROTD100, VERTICAL
 from itagmpe.tabular.sheet import key_of
@@ -71,7 +71,7 @@ def _meaning(word: str) -> str:
     return SINGLE if re.fullmatch(r"\d+([.,]\d+)?", key) else _WORDS.get(key, word)
 
 
-def component_of_file(records: Records) -> str:
+def component_of_file(records: Inputs) -> str:
     """That of the columns whose header names none: by a column of the file, or by its name."""
     words = records.words("component")
     found = {} if words is None else {x: _meaning(x) for x in dict.fromkeys(words) if x}

@@ -13,7 +13,7 @@ from itagmpe.flatfiles.channels import Channels
 from itagmpe.flatfiles.columns import Columns, lacking
 from itagmpe.flatfiles.components import CHANNELS, SINGLE
 from itagmpe.flatfiles.components import UNSTATED as UNSTATED
-from itagmpe.flatfiles.inputs import Records
+from itagmpe.flatfiles.inputs import Inputs
 from itagmpe.flatfiles.layouts import Motion
 from itagmpe.flatfiles.losses import Losses
 from itagmpe.flatfiles.units import StatedUnits
@@ -26,7 +26,7 @@ from itagmpe.tabular.notes import counted
 from itagmpe.tabular.sheet import Sheet
 
 
-class Flatfile(Records):
+class Flatfile(Inputs):
     def __init__(
         self,
         sheet: Sheet,

@@ -21,7 +21,7 @@ _OTHER_SCALES = ("ml", "ms", "mb", "md", "mc", "mj")
 _WORTH_A_HINT = ("rjb", "rrup", "repi", "rhypo", "rake", "hypo_depth", "ztor", "z1pt0", "z2pt5")
 
 
-class Records(Scenarios):
+class Inputs(Scenarios):
     """A `rupture` takes the place of the file's own event and distances."""
 
     refuses_impossible = True

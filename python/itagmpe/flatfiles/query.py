@@ -8,7 +8,7 @@ import numpy as np
 from itagmpe.arrays import Array
 from itagmpe.flatfiles.cells import by_word, is_same_mechanism
 from itagmpe.flatfiles.columns import our_name
-from itagmpe.flatfiles.inputs import Records
+from itagmpe.flatfiles.inputs import Inputs
 from itagmpe.flatfiles.scenarios import LIMITS, decoded
 from itagmpe.tabular.notes import Notes, counted
 from itagmpe.tabular.sheet import Sheet, key_of
@@ -23,7 +23,7 @@ def names_in(query: str | None) -> Collection[str]:
     return [a or b for a, b in re.findall(r"`([^`]+)`|(?<![\w.])([^\W\d]\w*)", unquoted)]
 
 
-def meeting(records: Records, query: str, notes: Notes) -> Array:
+def meeting(records: Inputs, query: str, notes: Notes) -> Array:
     """Our name for an input has its stand-ins, whatever header the file gives it."""
     import pandas as pd
 
@@ -54,7 +54,7 @@ def _compared_with(name: str, query: str) -> list[str]:
     return [each[1:-1] for each in re.findall(word, " ".join(lists))]
 
 
-def _as_asked(records: Records, key: str, asked: Collection[str]) -> Array | None:
+def _as_asked(records: Inputs, key: str, asked: Collection[str]) -> Array | None:
     """Text, even if it looks like numbers, and in the query's spelling where there are several."""
     words = records.words(key)
     if words is None:
@@ -66,7 +66,7 @@ def _as_asked(records: Records, key: str, asked: Collection[str]) -> Array | Non
     return words
 
 
-def _values(records: Records, name: str, query: str) -> Array | None:
+def _values(records: Inputs, name: str, query: str) -> Array | None:
     sheet, key = records.sheet, key_of(name)
     if key in _WITH_STAND_INS:
         return records.quietly(key)
@@ -102,7 +102,7 @@ def _note_absent_words(query: str, columns: Mapping[str, Array], notes: Notes) -
             notes.add(f"No row has the {name} {word!r} of the query; its values include {some}.")
 
 
-def _note_blanks(records: Records, columns: Mapping[str, Array], kept: Array, notes: Notes) -> None:
+def _note_blanks(records: Inputs, columns: Mapping[str, Array], kept: Array, notes: Notes) -> None:
     for name, values in columns.items():
         ours = our_name(name)
         if ours not in _WITH_STAND_INS or values.dtype.kind != "f":

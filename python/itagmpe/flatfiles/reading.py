@@ -9,7 +9,7 @@ import numpy as np
 from itagmpe.arrays import Array
 from itagmpe.flatfiles.columns import read_columns
 from itagmpe.flatfiles.flatfile import Flatfile
-from itagmpe.flatfiles.inputs import Records
+from itagmpe.flatfiles.inputs import Inputs
 from itagmpe.flatfiles.losses import Losses
 from itagmpe.flatfiles.query import meeting, names_in
 from itagmpe.flatfiles.scenarios import check_settings
@@ -48,8 +48,8 @@ def read_flatfile(
     sheet, columns = read_columns(source, reading.columns, inputs, names_in(reading.query), motions)
     losses = Losses(len(sheet), notes)
 
-    def selected() -> Records:
-        return Records(sheet, columns, reading.settings, rupture, Notes())
+    def selected() -> Inputs:
+        return Inputs(sheet, columns, reading.settings, rupture, Notes())
 
     if reading.query:
         everything = selected()
@@ -71,7 +71,7 @@ def read_flatfile(
     return flatfile
 
 
-def _instrumental(records: Records, free_field: bool, losses: Losses, notes: Notes) -> Array:
+def _instrumental(records: Inputs, free_field: bool, losses: Losses, notes: Notes) -> Array:
     """The rows to keep."""
     keep = ~records.flagged("macroseismic")
     if count := int((~keep).sum()):
@@ -98,7 +98,7 @@ def _instrumental(records: Records, free_field: bool, losses: Losses, notes: Not
     return keep
 
 
-def _check_one_event(records: Records) -> None:
+def _check_one_event(records: Inputs) -> None:
     ids = records.identifiers("event_id")
     if ids is not None and len(events := set(ids) - {""}) > 1:
         raise ValueError(

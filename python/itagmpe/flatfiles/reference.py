@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from itagmpe.arrays import Array
-from itagmpe.flatfiles.inputs import Records
+from itagmpe.flatfiles.inputs import Inputs
 from itagmpe.measures import PGA, Measure, spectral
 from itagmpe.models.specification import Specification
 from itagmpe.selection.candidates import OwnRelation
@@ -52,7 +52,7 @@ def _grid(measure: Measure) -> Array:
 class Reference:
     """Interpolates a grid, so that a measure costs little however many the rows."""
 
-    def __init__(self, records: Records) -> None:
+    def __init__(self, records: Inputs) -> None:
         mag, rjb = records.quietly("mag"), records.quietly("rjb")
         for name, values in (("mag", mag), ("rjb", rjb)):
             if np.isnan(values).all():

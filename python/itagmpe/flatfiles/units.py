@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from itagmpe.flatfiles.columns import MotionColumn
-from itagmpe.measures import GRAVITY
+from itagmpe.measures import GRAVITY_M_S2
 from itagmpe.tabular.sheet import Sheet, split_unit
 
-_ACCELERATIONS = {"g": 1.0, "%g": 0.01, "cm/s2": 0.01 / GRAVITY, "m/s2": 1 / GRAVITY}
+_ACCELERATIONS = {"g": 1.0, "%g": 0.01, "cm/s2": 0.01 / GRAVITY_M_S2, "m/s2": 1 / GRAVITY_M_S2}
 TO_HAZARDLIB = {
     "PGA": _ACCELERATIONS,
     "SA": _ACCELERATIONS,

@@ -5,7 +5,7 @@ from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 
 from itagmpe import _core
-from itagmpe.measures import GRAVITY, Measure, ln_psv_to_sa
+from itagmpe.measures import GRAVITY_M_S2, Measure, ln_psv_to_sa
 from itagmpe.models.magnitudes import MPS04, UNCHANGED
 from itagmpe.models.model import Deviations, Fields, Model
 from itagmpe.models.sites import MECHANISMS, UNKNOWN_MECHANISM, SiteClasses
@@ -17,13 +17,13 @@ NO_MECHANISM_TERMS = (0.0,) * len(MECHANISMS)
 
 def ln_from_cgs(measure: Measure) -> float:
     """To hazardlib's units, from cm/s² for accelerations and cm/s for the others."""
-    return -math.log({"PGV": 1.0, "IA": 100.0}.get(measure.kind, 100 * GRAVITY))
+    return -math.log({"PGV": 1.0, "IA": 100.0}.get(measure.kind, 100 * GRAVITY_M_S2))
 
 
 def ln_from_psv_table(measure: Measure) -> float:
     """To hazardlib's units, from g, cm/s, pseudo-velocity in cm/s, and ∫a² dt in cm²/s³."""
     if measure.kind == "IA":
-        return math.log(math.pi / (2 * GRAVITY) * 1e-4)
+        return math.log(math.pi / (2 * GRAVITY_M_S2) * 1e-4)
     return ln_psv_to_sa(measure.period) if measure.kind == "SA" else 0.0
 
 

@@ -9,7 +9,7 @@ from itagmpe.comparison.curves import MEAN, MOST_MEASURES, Trellis
 from itagmpe.comparison.likeness import Likeness
 from itagmpe.comparison.ranking import ranking_table
 from itagmpe.comparison.scoring import Score
-from itagmpe.flatfiles.inputs import Records
+from itagmpe.flatfiles.inputs import Inputs
 from itagmpe.reports.drawing.page import Page
 from itagmpe.reports.drawing.style import colours, styled
 from itagmpe.reports.residual_plots import residuals_figure, scores_figure
@@ -18,7 +18,7 @@ from itagmpe.tabular.notes import Notes, listed
 from itagmpe.tabular.progress import progress
 
 
-def ranking_report(results: Sequence[Score], records: Records) -> dict[str, bytes]:
+def ranking_report(results: Sequence[Score], records: Inputs) -> dict[str, bytes]:
     page = Page(f"Ground-motion models ranked on {Path(records.sheet.name).name}")
     with styled():
         _ranking(page, results)
@@ -33,7 +33,7 @@ def comparison_report(
     likeness: Likeness | None,
     points: pd.DataFrame | None,
     results: Sequence[Score],
-    records: Records | None,
+    records: Inputs | None,
     notes: Notes,
 ) -> dict[str, bytes]:
     page = Page("Ground-motion models compared")
@@ -53,7 +53,7 @@ def fit_report(
     trellis: Trellis,
     curves: pd.DataFrame,
     results: Sequence[Score],
-    records: Records,
+    records: Inputs,
 ) -> dict[str, bytes]:
     page = Page(f"A ground-motion model fitted to {Path(records.sheet.name).name}")
     with styled():
@@ -74,7 +74,7 @@ def add_refit_check(
     trellis: Trellis,
     curves: pd.DataFrame,
     results: Sequence[Score],
-    records: Records,
+    records: Inputs,
 ) -> None:
     _trellis(page, heading, trellis, curves, None)
     if results:
@@ -130,7 +130,7 @@ def _ranking(page: Page, results: Sequence[Score], caution: str = "") -> None:
     page.table(table.drop(columns=["component", "share_outside"]))
 
 
-def _residuals(page: Page, results: Sequence[Score], records: Records) -> None:
+def _residuals(page: Page, results: Sequence[Score], records: Inputs) -> None:
     page.section("Residuals", "A residual is ln observed less ln predicted.")
     candidates = list(dict.fromkeys(score.candidate for score in results))
     for number, candidate in enumerate(progress(candidates, "Residual plots"), start=1):

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from itagmpe.arrays import Array
+from itagmpe.measures import GRAVITY_CM_S2
 from itagmpe.models import describe
 from itagmpe.prediction import predict
 from itagmpe.reports.drawing.style import log_x_axis, log_y_axis, panels
@@ -16,7 +17,6 @@ from itagmpe.reports.rupture_plots import short_label
 from itagmpe.simulation.results import Run, statistics
 from itagmpe.simulation.scenario import Place
 from itagmpe.waveforms.measuring import SCALARS
-from itagmpe.waveforms.records import GRAVITY
 
 _ITA10 = "BindiEtAl2011Horizontal"
 _SIMULATED, _SECOND = "tab:blue", "tab:orange"
@@ -27,7 +27,10 @@ def _draw_ita10(axes: Axes, x: Array, run: Run, imts: Any, **site: Any) -> None:
     event = run.worker.scenario.record(run.places[0], 1).event
     with warnings.catch_warnings(action="ignore"):  # the caption gives its range
         model = predict(_ITA10, imts, mag=event.mw, rake=event.rake, **site)
-    median, spread = model.median * (GRAVITY if model.units[0] == "g" else 1), np.exp(model.sigma)
+    median, spread = (
+        model.median * (GRAVITY_CM_S2 if model.units[0] == "g" else 1),
+        np.exp(model.sigma),
+    )
     axes.fill_between(x, median / spread, median * spread, color="black", alpha=0.08, lw=0)
     axes.plot(x, median, color="black", linestyle="--", lw=1)
 

@@ -13,7 +13,7 @@ from matplotlib.ticker import FixedFormatter, FixedLocator
 from itagmpe.arrays import Array
 from itagmpe.comparison.curves import a_few
 from itagmpe.comparison.scoring import Score
-from itagmpe.flatfiles.inputs import Records
+from itagmpe.flatfiles.inputs import Inputs
 from itagmpe.measures import parse_measure
 from itagmpe.models.description import DISTANCES
 from itagmpe.reports.drawing.dots import dots
@@ -71,7 +71,7 @@ def scores_figure(table: pd.DataFrame, hues: Mapping[str, Any]) -> Figure:
     return figure
 
 
-def residuals_figure(scores: Sequence[Score], records: Records) -> Figure:
+def residuals_figure(scores: Sequence[Score], records: Inputs) -> Figure:
     """One model's: a row for each of a few measures."""
     chosen = a_few(scores)
     candidate = scores[0].candidate

@@ -9,7 +9,7 @@ from itagmpe.comparison.curves import Trellis
 from itagmpe.comparison.scoring import Score
 from itagmpe.fitting.stochastic.study import Study
 from itagmpe.fitting.stochastic.unknowns import LARGE, SMALL
-from itagmpe.flatfiles.inputs import Records
+from itagmpe.flatfiles.inputs import Inputs
 from itagmpe.reports.comparison_pages import add_refit_check
 from itagmpe.reports.drawing.page import Page
 from itagmpe.reports.drawing.style import styled
@@ -40,7 +40,7 @@ def stochastic_report(
     trellis: Trellis,
     curves: pd.DataFrame,
     scores: Sequence[Score],
-    records: Records,
+    records: Inputs,
 ) -> dict[str, bytes]:
     data = done.problem.data
     page = Page(f"Source, path and site fitted to {Path(records.sheet.name).name}")

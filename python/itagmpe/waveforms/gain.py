@@ -10,7 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from itagmpe.arrays import Array
-from itagmpe.waveforms.records import GRAVITY, BadRecord, Record, is_known
+from itagmpe.measures import GRAVITY_CM_S2
+from itagmpe.waveforms.records import BadRecord, Record, is_known
 from itagmpe.waveforms.screening import DEAD, WRONG_GAIN
 
 MOST_FROM_MODEL = 150.0
@@ -25,8 +26,10 @@ _MAGNITUDES, _DISTANCES = np.arange(4.5, 7.6, 0.5), np.geomspace(5, 600, 12)
 def check_components(record: Record) -> None:
     sizes = {letter: float(np.std(each.samples)) for letter, each in record.components.items()}
     peak = max(np.abs(each.samples).max() for each in record.components.values())
-    if peak > _MOST_G * GRAVITY:
-        raise BadRecord(WRONG_GAIN, f"a wrong gain or unit: its peak is {peak / GRAVITY:,.0f} g")
+    if peak > _MOST_G * GRAVITY_CM_S2:
+        raise BadRecord(
+            WRONG_GAIN, f"a wrong gain or unit: its peak is {peak / GRAVITY_CM_S2:,.0f} g"
+        )
     for small, large in ((x, y) for x in sizes for y in sizes):
         limit = _MOST_FROM_VERTICAL if "W" in (small, large) else _MOST_BETWEEN_HORIZONTALS
         if 0 < limit * sizes[small] < sizes[large]:

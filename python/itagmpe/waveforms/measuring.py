@@ -7,8 +7,8 @@ import numpy as np
 
 from itagmpe import _core
 from itagmpe.arrays import Array
+from itagmpe.measures import GRAVITY_CM_S2
 from itagmpe.waveforms.oscillators import checked_damping, checked_periods
-from itagmpe.waveforms.records import GRAVITY
 
 COMPONENTS = ("U", "V", "W", "rotD50", "rotD100", "rotD00")
 SCALARS = ("pga", "pgv", "pgd", "T90", "housner", "CAV", "ia", "asi", "D5_75")
@@ -88,6 +88,6 @@ class Measurer:
             raise ValueError("a sample is not a finite number")
         peaks = _core.oscillator_peaks(first, second, dt, self._oscillators)
         housner, asi = self._integrals @ peaks
-        arias = math.pi / (2 * GRAVITY) * energy
+        arias = math.pi / (2 * GRAVITY_CM_S2) * energy
         scalars = np.array([end - onset, housner, cav, arias, asi, three_quarters - onset])
         return np.concatenate([ground[:3], scalars, peaks[self._wanted]])

@@ -11,7 +11,6 @@ from typing import Any, TypeVar
 from itagmpe.arrays import Array
 
 NAN = math.nan
-GRAVITY = 980.665
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 T = TypeVar("T", "Event", "Station", "Distances")

@@ -12,7 +12,7 @@ import pandas as pd
 from itagmpe.arrays import Array
 from itagmpe.calibration.amplitudes.data import MEASURES
 from itagmpe.calibration.wording import listed
-from itagmpe.measures import GRAVITY
+from itagmpe.measures import GRAVITY_M_S2
 from itagmpe.tabular.notes import Notes, counted
 from itagmpe.tabular.numerals import is_missing
 from itagmpe.tabular.rows import Content, is_path
@@ -35,7 +35,7 @@ _ALIASES = {
 }
 _KEYS = {*_ALIASES, *(alias for aliases in _ALIASES.values() for alias in aliases)}
 _VELOCITIES = {"m/s": 1.0, "cm/s": 0.01, "mm/s": 0.001}
-_SPECTRA = _VELOCITIES | {"gs": GRAVITY, "m/s2/hz": 1.0, "cm/s2/hz": 0.01}
+_SPECTRA = _VELOCITIES | {"gs": GRAVITY_M_S2, "m/s2/hz": 1.0, "cm/s2/hz": 0.01}
 _UNITS = {
     "rhypo": {"km": 1.0, "m": 0.001},
     "frequency": {"hz": 1.0},

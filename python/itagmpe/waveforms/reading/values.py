@@ -7,11 +7,18 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from itagmpe import _core
+from itagmpe.measures import GRAVITY_CM_S2
 from itagmpe.tabular.numerals import PLACEHOLDERS, is_missing, read_number
-from itagmpe.waveforms.records import GRAVITY, NAN, BadRecord, Event, Station, moment_of
+from itagmpe.waveforms.records import NAN, BadRecord, Event, Station, moment_of
 
 _LENGTHS = {"m": 100.0, "cm": 1.0, "mm": 0.1, "um": 1e-4, "nm": 1e-7}
-_ACCELERATIONS = {"g": GRAVITY, "mg": GRAVITY / 1000, "%g": GRAVITY / 100, "gal": 1.0, "gals": 1.0}
+_ACCELERATIONS = {
+    "g": GRAVITY_CM_S2,
+    "mg": GRAVITY_CM_S2 / 1000,
+    "%g": GRAVITY_CM_S2 / 100,
+    "gal": 1.0,
+    "gals": 1.0,
+}
 _PER_TIME = {"": 0, "/s": 1, "s-1": 1, "/s2": 2, "/s/s": 2, "/ss": 2, "s-2": 2}
 _TIME = re.compile(
     r"(\d{4})[-/.]?(\d\d)[-/.]?(\d\d)"
