@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from itagmpe.calibration.parameters import Values, held_values
-from itagmpe.calibration.terms.nodes import MOST_NODES
 from itagmpe.models.options import Options, is_number
 
 WEAK_MOTION, GIT = "weak-motion", "git"
+MOST_NODES = 200
 # Bindi et al. 2004 do not give the weight of their smoothing; this is ours.
 _SMOOTHING = {WEAK_MOTION: 0.0, GIT: 2.0}
 

@@ -9,6 +9,9 @@ from itagmpe.arrays import Array
 
 # What may be measured at each frequency. Only the first is needed.
 MEASURES = ("fourier", "peak_velocity", "duration", "vertical")
+# The theory's duration is that of a steady motion, which spends this share of it between 5 and
+# 75 % of its energy.
+STEADY_SHARE = 0.7
 
 
 @dataclass(frozen=True)

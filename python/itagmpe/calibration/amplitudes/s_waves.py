@@ -14,7 +14,7 @@ from scipy.signal.windows import tukey
 from scipy.special import digamma
 
 from itagmpe.arrays import Array
-from itagmpe.calibration.spectrum.peaks import STEADY_SHARE
+from itagmpe.calibration.amplitudes.data import STEADY_SHARE
 
 # Bindi et al. 2004 smooth over ±25 % of each frequency, and taper 5 % at each end.
 HALF_BAND = 0.25

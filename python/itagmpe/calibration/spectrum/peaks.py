@@ -6,13 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from itagmpe.arrays import Array
-from itagmpe.calibration.amplitudes.data import Amplitudes
+from itagmpe.calibration.amplitudes.data import STEADY_SHARE, Amplitudes
 from itagmpe.calibration.parameters import Values, spectrum_of
 from itagmpe.calibration.terms.inversion import Inversion, Terms
 
-# The theory's duration is that of a steady motion, which spends this share of it between 5 and
-# 75 % of its energy.
-STEADY_SHARE = 0.7
 # Below this, in Hz, the filters' own ringing adds more than a few tenths of a second.
 _LOWEST_TIMED = 4.0
 

@@ -13,7 +13,6 @@ from itagmpe.tabular.notes import Notes
 
 # The chapter's usual reference distance, in km.
 USUAL_REFERENCE = 40.0
-MOST_NODES = 200
 # Our choices. Straight lines between nodes a quarter apart follow 1/r within half a per cent.
 _SPACING = 1.25
 _FEWEST_BETWEEN_NODES = 8
