@@ -7,8 +7,10 @@ from itagmpe.cli.printing import print_ending, print_frame
 from itagmpe.cli.record_arguments import (
     add_paths,
     add_record_options,
+    add_saving,
     print_rejected,
     record_keywords,
+    saving_keywords,
 )
 
 SUMMARY = "Turn recordings into a flatfile."
@@ -40,9 +42,8 @@ def add_arguments(command: ArgumentParser) -> None:
         default="pseudo",
         help="the kind of spectral acceleration (default: pseudo)",
     )
-    command.add_argument(
-        "--save-records", action="store_true", help="write the processed records as ESM ASCII"
-    )
+    command.add_argument("--save-records", action="store_true", help="write the processed records")
+    add_saving(command)
     add_folder(command)
 
 
@@ -58,6 +59,7 @@ def run(options: Namespace) -> None:
         save_records=options.save_records,
         report=not options.no_report,
         **record_keywords(options),
+        **saving_keywords(options),
     )
     print_frame(frame[_SHOWN].head(_MOST_ROWS).dropna(axis="columns", how="all"), ".4g")
     if len(frame) > _MOST_ROWS:

@@ -4,7 +4,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from itagmpe.cli.arguments import add_many
+from itagmpe.cli.arguments import add_many, add_pairs
 from itagmpe.cli.printing import one_line
 
 _KEYWORDS = ("events", "stations", "rupture", "picks", "band", "corners", "scheme", "units", "keep")
@@ -47,11 +47,29 @@ def add_record_options(command: ArgumentParser) -> None:
         help="keep records screened as: clipped, spike, dead-channel, low-signal, wrong-gain, "
         "cut-short",
     )
+    add_pairs(command, "--column", "NAME=COLUMN", "a table's column for one of our names")
+    command.add_argument("--dt", type=float, help="of plain columns that give no time, s")
+    add_many(command, "--components", metavar="NAME", help="of plain columns, in order: E N Z")
+    command.add_argument(
+        "--processed", action="store_true", help="measure plain columns and streams unfiltered"
+    )
     command.add_argument("--jobs", type=int, default=1, metavar="N", help="processes (default: 1)")
 
 
 def record_keywords(options: Namespace) -> dict[str, Any]:
-    return {name: getattr(options, name) for name in (*_KEYWORDS, "jobs")}
+    names = (*_KEYWORDS, "dt", "components", "processed", "jobs")
+    keywords = {name: getattr(options, name) for name in names}
+    keywords["columns"] = dict(options.column) or None
+    return {name: x for name, x in keywords.items() if x is not None and x is not False}
+
+
+def add_saving(command: ArgumentParser) -> None:
+    command.add_argument("--save-format", choices=("esm", "columns", "at2"), default="esm")
+    command.add_argument("--save-units", metavar="UNIT", help="g, m/s2, cm/s2, ...")
+
+
+def saving_keywords(options: Namespace) -> dict[str, Any]:
+    return {"save_format": options.save_format, "save_units": options.save_units}
 
 
 def print_rejected(frame: Any) -> None:

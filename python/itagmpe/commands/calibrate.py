@@ -20,7 +20,7 @@ from itagmpe.selection.stress_drop_tree import stress_drop_tree
 from itagmpe.tabular.notes import Notes, counted
 from itagmpe.tabular.progress import showing_progress
 from itagmpe.tabular.text_files import FilePath
-from itagmpe.waveforms.options import listed
+from itagmpe.waveforms.options import as_sources
 
 
 def calibrate(
@@ -62,14 +62,14 @@ def calibrate(
         bootstrap=bootstrap,
         seed=seed,
     )
-    sources = listed(inputs)
+    sources = as_sources(inputs)
     if not sources:
         raise ValueError("there is no input; give records or a table of amplitudes")
     notes = Notes()
     rows = [read_rows(each, notes) for each in sources if is_table(each)]
     paths = [each for each in sources if not is_table(each)]
     given = {name: value for name, value in for_records.items() if value is not None}
-    protected = [path for each in (*sources, *given.values()) for path in listed(each)]
+    protected = [path for each in (*sources, *given.values()) for path in as_sources(each)]
     measured: dict[str, pd.DataFrame] = {}
     with showing_progress():
         if paths or given:

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import Any
@@ -27,7 +27,13 @@ from itagmpe.tabular.text_files import FilePath
 from itagmpe.waveforms import hv as ratios
 from itagmpe.waveforms.grouping import rejection
 from itagmpe.waveforms.options import checked_band
-from itagmpe.waveforms.pipeline import Options, Pending, find_records, load_record, note_records
+from itagmpe.waveforms.pipeline import (
+    Pending,
+    RecordSettings,
+    find_records,
+    load_record,
+    note_records,
+)
 from itagmpe.waveforms.reading.sources import close_archives
 from itagmpe.waveforms.records import BadRecord, Rejection
 
@@ -59,6 +65,10 @@ def hv(
     scheme: str = "itaca",
     units: str | None = None,
     keep: str | Iterable[str] | None = None,
+    columns: Mapping[str, str] | None = None,
+    dt: float | None = None,
+    components: str | Sequence[str] | None = None,
+    processed: bool = False,
     report: bool = True,
     jobs: int = 1,
     executor: Executor | None = None,
@@ -76,7 +86,21 @@ def hv(
         raise ValueError(f"window must be from 1 to 3600 seconds, not {window!r}")
     limits = None if frequencies is None else checked_band(frequencies, "frequencies")
     grids = {x: np.geomspace(*(limits or grid[:2]), grid[2]) for x, grid in ratios.GRIDS.items()}
-    options = Options(events, stations, rupture, picks, band, corners, scheme, units, keep)
+    options = RecordSettings(
+        events=events,
+        stations=stations,
+        rupture=rupture,
+        picks=picks,
+        band=band,
+        corners=corners,
+        scheme=scheme,
+        units=units,
+        keep=keep,
+        columns=columns,
+        dt=dt,
+        components=components,
+        processed=processed,
+    )
     notes = Notes()
     with showing_progress():
         found = find_records(paths, options, notes, out, noise=method != "earthquake")

@@ -4,7 +4,7 @@ import contextlib
 import functools
 import math
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -35,7 +35,8 @@ from itagmpe.waveforms.examining import Examination, examine
 from itagmpe.waveforms.fourier import smoothed_spectra
 from itagmpe.waveforms.grouping import rejection
 from itagmpe.waveforms.measuring import Measurer
-from itagmpe.waveforms.pipeline import Options, Pending, find_records, note_records
+from itagmpe.waveforms.options import Saving
+from itagmpe.waveforms.pipeline import Pending, RecordSettings, find_records, note_records
 from itagmpe.waveforms.reading.sources import close_archives
 from itagmpe.waveforms.records import Record, Rejection, is_known
 from itagmpe.waveforms.saving import encode_record
@@ -69,10 +70,16 @@ def process(
     scheme: str = "itaca",
     units: str | None = None,
     keep: str | Iterable[str] | None = None,
+    columns: Mapping[str, str] | None = None,
+    dt: float | None = None,
+    components: str | Sequence[str] | None = None,
+    processed: bool = False,
     periods: Any = None,
     damping: float = 0.05,
     spectra: str = "pseudo",
     save_records: bool = False,
+    save_format: str = "esm",
+    save_units: str | None = None,
     report: bool = True,
     jobs: int = 1,
     executor: Executor | None = None,
@@ -87,7 +94,22 @@ def process(
     if save_records and out is None:
         raise ValueError("save_records needs out, the folder to save them in")
     measurer, notes = Measurer(periods, damping, spectra), Notes()
-    options = Options(events, stations, rupture, picks, band, corners, scheme, units, keep)
+    options = RecordSettings(
+        events=events,
+        stations=stations,
+        rupture=rupture,
+        picks=picks,
+        band=band,
+        corners=corners,
+        scheme=scheme,
+        units=units,
+        keep=keep,
+        columns=columns,
+        dt=dt,
+        components=components,
+        processed=processed,
+    )
+    saving = Saving(save_format=save_format, save_units=save_units).if_asked(save_records)
     report = report and out is not None
     with contextlib.ExitStack() as stack:
         stack.enter_context(showing_progress())
@@ -97,7 +119,7 @@ def process(
         if out is not None:
             folder = stack.enter_context(staged(out, files_among(paths, options), "process"))
         drawings = stack.enter_context(tempfile.TemporaryFile(dir=folder))
-        work = functools.partial(_result, measurer, out is not None, report, save_records)
+        work = functools.partial(_result, measurer, out is not None, report, saving)
         arriving = ordered_map(work, found.pending, jobs, executor)
         results = [
             _stored(result, folder, drawings)
@@ -127,7 +149,9 @@ def process(
     return frame
 
 
-def _result(measurer: Measurer, fourier: bool, draw: bool, save: bool, pending: Pending) -> _Result:
+def _result(
+    measurer: Measurer, fourier: bool, draw: bool, saving: Saving | None, pending: Pending
+) -> _Result:
     found = examine(pending)
     record = found.record
     result = _Result(record.without_samples(), found.rejection, size_ratio=found.size_ratio)
@@ -139,7 +163,7 @@ def _result(measurer: Measurer, fourier: bool, draw: bool, save: bool, pending: 
         first, second, vertical = (each.samples if each else None for each in components)
         result.values = measurer.measure(first, second, vertical, record.dt)
         result.fourier = smoothed_spectra(record) if fourier else None
-        result.files = encode_record(record) if save else {}
+        result.files = encode_record(record, saving) if saving else {}
     return result
 
 

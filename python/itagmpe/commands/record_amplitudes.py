@@ -19,10 +19,10 @@ from itagmpe.tabular.parallel import check_jobs, ordered_map
 from itagmpe.tabular.progress import progress
 from itagmpe.tabular.spelling import suggestion
 from itagmpe.tabular.text_files import FilePath
-from itagmpe.waveforms.pipeline import Options, find_records, note_records
+from itagmpe.waveforms.pipeline import RecordSettings, find_records, note_records
 from itagmpe.waveforms.records import Rejection
 
-_READING = inspect.signature(Options).parameters
+_READING = inspect.signature(RecordSettings).parameters
 _MEASURING = inspect.signature(checked_measuring).parameters
 
 
@@ -43,7 +43,7 @@ def measure_records(
         raise ValueError(f"{flags}: this is for records, and the input is a table of amplitudes")
     check_jobs(jobs, executor)
     measuring = checked_measuring(**{key: keywords[key] for key in keywords if key in _MEASURING})
-    options = Options(**{key: keywords[key] for key in keywords if key in _READING})
+    options = RecordSettings(**{key: keywords[key] for key in keywords if key in _READING})
     found = find_records(paths, options, notes, out)
     measure = functools.partial(measure_pending, measuring)
     measured, rejected = [], list(found.rejected)

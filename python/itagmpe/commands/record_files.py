@@ -10,16 +10,16 @@ import pandas as pd
 from itagmpe.commands.results import write_frame
 from itagmpe.tabular.notes import counted
 from itagmpe.tabular.rows import is_path
-from itagmpe.waveforms.options import Options, listed
+from itagmpe.waveforms.options import RecordSettings, as_sources
 from itagmpe.waveforms.records import Rejection
 
 REJECTED_COLUMNS = ("record_id", "event_id", "station_code", "reason", "detail", "files")
 
 
-def files_among(paths: Any, options: Options) -> list[Any]:
+def files_among(paths: Any, options: RecordSettings) -> list[Any]:
     """The inputs that a result must not overwrite."""
     named = (paths, options.events, options.stations, options.picks, options.corners)
-    return [path for each in named for path in listed(each) if is_path(path)]
+    return [path for each in named for path in as_sources(each) if is_path(path)]
 
 
 def rejected_frame(rejected: Sequence[Rejection]) -> pd.DataFrame:

@@ -72,6 +72,7 @@ def _named(record: Record, headers: Sequence[Header]) -> Record:
     is_ours = first.record and first.format != "PEER"
     return replace(
         record,
+        sensor=_instrument(first),
         id=first.record if is_ours else ".".join(filter(None, parts)) or first.source.base_name,
         files=tuple(dict.fromkeys(header.source.name for header in headers)),
     )

@@ -28,6 +28,8 @@ class Response:
     gains: Array
     order: int
     note: str = ""
+    # Why its gain is in doubt, if it is.
+    fault: str = ""
 
     @staticmethod
     def of_unit(size: float, order: int) -> "Response":

@@ -15,7 +15,7 @@ from itagmpe.geometry.rupture_file import read_rupture
 from itagmpe.tabular.notes import Notes, counted
 from itagmpe.tabular.rows import is_path
 from itagmpe.waveforms.catalogue import Catalogue, revised
-from itagmpe.waveforms.options import Options, listed
+from itagmpe.waveforms.options import RecordSettings, as_sources
 from itagmpe.waveforms.reading import tables, values
 from itagmpe.waveforms.reading.header import Header
 from itagmpe.waveforms.reading.quakeml import Listed
@@ -48,17 +48,17 @@ def distances_between(event: Event, station: Station) -> Distances:
 
 
 class Metadata:
-    def __init__(self, options: Options, notes: Notes) -> None:
+    def __init__(self, options: RecordSettings, notes: Notes) -> None:
         self.notes = notes
         self._given_events: list[list[Listed]] = []
-        for source in listed(options.events):
+        for source in as_sources(options.events):
             found = _scanned(source, "events")
             self._given_events.append(found.events if found else tables.read_events(source, notes))
-        self._given_events += [tables.read_picks(source) for source in listed(options.picks)]
+        self._given_events += [tables.read_picks(source) for source in as_sources(options.picks)]
         self._given = Catalogue(self._given_events)
         self._given_epochs: list[Epoch] = []
         self._stations: dict[str, list[Station]] = collections.defaultdict(list)
-        for source in listed(options.stations):
+        for source in as_sources(options.stations):
             found = _scanned(source, "epochs")
             self._given_epochs += found.epochs if found else []
             for station in [] if found else tables.read_stations(source, notes):

@@ -11,13 +11,21 @@ from itagmpe.tabular.text_files import FilePath
 from itagmpe.waveforms.examining import examine
 from itagmpe.waveforms.grouping import Pending, group, rejection
 from itagmpe.waveforms.metadata import Metadata
-from itagmpe.waveforms.options import Options, listed
+from itagmpe.waveforms.options import RecordSettings, as_sources
 from itagmpe.waveforms.reading.scanning import scan
 from itagmpe.waveforms.reading.sources import close_archives
 from itagmpe.waveforms.reading.tables import CornerRow, read_corners
 from itagmpe.waveforms.records import BadRecord, Record, Rejection
 
-__all__ = ["Found", "Options", "Pending", "find_records", "load_record", "note_records", "records"]
+__all__ = [
+    "Found",
+    "Pending",
+    "RecordSettings",
+    "find_records",
+    "load_record",
+    "note_records",
+    "records",
+]
 
 
 @dataclass(frozen=True)
@@ -27,13 +35,17 @@ class Found:
 
 
 def find_records(
-    paths: Any, options: Options, notes: Notes, out: FilePath | None = None, noise: bool = False
+    paths: Any,
+    options: RecordSettings,
+    notes: Notes,
+    out: FilePath | None = None,
+    noise: bool = False,
 ) -> Found:
     """Reads headers only. `out` is not searched. With `noise`, a stream needs no earthquake."""
-    paths, treatment = listed(paths), options.treatment()
+    paths, treatment = as_sources(paths), options.treatment()
     if not paths or not all(map(is_path, paths)):
         raise ValueError("give the records as files, folders or zip archives")
-    rows = [row for table in listed(options.corners) for row in read_corners(table)]
+    rows = [row for table in as_sources(options.corners) for row in read_corners(table)]
     try:
         metadata = Metadata(options, notes)
         files = scan(paths, out)
@@ -105,7 +117,7 @@ def load_record(pending: Pending) -> Record | Rejection:
     return found.rejection or found.record
 
 
-def records(paths: Any, options: Options, notes: Notes) -> Iterator[Record | Rejection]:
+def records(paths: Any, options: RecordSettings, notes: Notes) -> Iterator[Record | Rejection]:
     found = find_records(paths, options, notes)
     yield from found.rejected
     yield from map(load_record, found.pending)

@@ -94,6 +94,8 @@ class Record:
     id: str = ""
     event: Event = field(default_factory=Event)
     station: Station = field(default_factory=Station)
+    # Tells apart a station's instruments: "HH", "HN", or a name. Empty if unknown.
+    sensor: str = ""
     distances: Distances = field(default_factory=Distances)
     dt: float = NAN
     start: float = NAN

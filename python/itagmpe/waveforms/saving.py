@@ -1,15 +1,18 @@
-"""Encodes a processed record as ESM's ASCII files, with their 64 header lines."""
+"""Encodes a record as ESM's ASCII with 64 header lines, as plain columns, or as PEER's AT2."""
 
 import hashlib
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from itagmpe.tabular.output import printable
+from itagmpe.waveforms.options import Saving
+from itagmpe.waveforms.reading.header import SIMULATED
+from itagmpe.waveforms.reading.values import acceleration_unit
 from itagmpe.waveforms.records import Component, Record, is_known, moment_of
 
-SIMULATED = "simulated"
 _DEFAULT_CHANNELS = {"U": "HN1", "V": "HN2", "W": "HNZ"}
 _LONGEST_NAME = 120
 
@@ -22,8 +25,11 @@ def file_stem(name: str) -> str:
     return f"{safe}_{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:8]}"
 
 
-def encode_record(record: Record) -> dict[str, bytes]:
-    """A file for each component, by name."""
+def encode_record(record: Record, saving: Saving | None = None) -> dict[str, bytes]:
+    """Returns a file for each component, by name."""
+    saving = saving or Saving()
+    encode, suffix, usual_unit = _FORMATS[saving.save_format]
+    unit = "".join((saving.save_units or usual_unit).split())
     files = {}
     channels = [re.sub("^(?=[ENZ]$)", "HN", each.channel) for each in record.components.values()]
     are_codes = len(set(channels)) == len(channels) and all(
@@ -31,12 +37,52 @@ def encode_record(record: Record) -> dict[str, bytes]:
     )
     for (letter, component), own in zip(record.components.items(), channels, strict=True):
         channel = own if are_codes else _DEFAULT_CHANNELS[letter]
-        header = _event(record) | _station(record) | _series(record, component, channel)
-        header |= _provenance(record, component)
-        lines = "".join(f"{key}: {_text(value)}\n" for key, value in header.items())
-        samples = ("%.8e\n" * len(component.samples)) % tuple(component.samples.tolist())
-        files[f"{file_stem(record.id)}.{channel}.C.ACC.ASC"] = (lines + samples).encode()
+        scaled = replace(component, samples=component.samples / acceleration_unit(unit))
+        text = encode(record, scaled, channel, unit)
+        files[f"{file_stem(record.id)}.{channel}.{suffix}"] = text.encode()
     return files
+
+
+def _esm(record: Record, component: Component, channel: str, _unit: str) -> str:
+    header = _event(record) | _station(record) | _series(record, component, channel)
+    header |= _provenance(record, component)
+    lines = "".join(f"{key}: {_text(value)}\n" for key, value in header.items())
+    return lines + ("%.8e\n" * len(component.samples)) % tuple(component.samples.tolist())
+
+
+def _columns(record: Record, component: Component, _channel: str, unit: str) -> str:
+    """One line of header, then time from 0 and acceleration."""
+    count = len(component.samples)
+    rows = np.c_[np.arange(count) * record.dt, component.samples].ravel().tolist()
+    return f"# time (s), acceleration ({unit})\n" + ("%.10g %.8e\n" * count) % tuple(rows)
+
+
+def _at2(record: Record, component: Component, channel: str, unit: str) -> str:
+    """Four lines of header, then five samples a line."""
+    event, station = (_text(x)[:80] for x in (record.event.id, record.station.id))
+    date = _clock(record.event.time, "%m/%d/%Y")
+    azimuth = component.azimuth % 360
+    names = [event.replace(",", " ") or "unknown", date, station or "unknown"]
+    names.append(f"{channel} ({azimuth:g})" if is_known(azimuth) else channel)
+    corners = {"HP": component.low, "LP": component.high}
+    band = "".join(f", {name}={hz:.6g} Hz" for name, hz in corners.items() if is_known(hz))
+    kind = SIMULATED if record.simulated else "processed"
+    full, rest = divmod(len(component.samples), 5)
+    layout = (" %14.7E" * 5 + "\n") * full + (" %14.7E" * rest + "\n" if rest else "")
+    return (
+        f"itagmpe {kind} record={_text(record.id)[:200]}\n"
+        f"{', '.join(filter(None, names))}\n"
+        f"ACCELERATION TIME SERIES IN UNITS OF {unit.upper() if unit.isascii() else unit}{band}\n"
+        f"NPTS= {len(component.samples):6}, DT= {record.dt:.10g} SEC\n"
+    ) + layout % tuple(component.samples.tolist())
+
+
+# Each format's encoder, suffix and usual unit.
+_FORMATS = {
+    "esm": (_esm, "C.ACC.ASC", "cm/s2"),
+    "columns": (_columns, "txt", "cm/s2"),
+    "at2": (_at2, "AT2", "g"),
+}
 
 
 def _text(value: object) -> str:
@@ -106,7 +152,7 @@ def _series(record: Record, component: Component, channel: str) -> dict[str, obj
         "N_BIT_DIGITAL_CONVERTER": "",
         "PGA_CM/S^2": float(component.samples[peak]),
         "TIME_PGA_S": float(peak * record.dt),
-        "BASELINE_CORRECTION": "BASELINE REMOVED",
+        "BASELINE_CORRECTION": "BASELINE NOT REMOVED" if record.simulated else "BASELINE REMOVED",
         "FILTER_TYPE": "BUTTERWORTH" if is_itacas else "",
         "FILTER_ORDER": 2 if is_itacas else "",
         "LOW_CUT_FREQUENCY_HZ": component.low,

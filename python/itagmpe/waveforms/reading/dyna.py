@@ -7,11 +7,10 @@ from dataclasses import fields, replace
 import numpy as np
 
 from itagmpe.waveforms.reading import values
-from itagmpe.waveforms.reading.header import Header, Series
+from itagmpe.waveforms.reading.header import SIMULATED, Header, Series
 from itagmpe.waveforms.reading.sources import Source
 from itagmpe.waveforms.reading.text import check_series, head_text, read_samples, whole_text
 from itagmpe.waveforms.records import BadRecord, Distances, Event, Station, is_known, overlaid
-from itagmpe.waveforms.saving import SIMULATED
 
 FORMAT = "ITACA/ESM"
 _KEYS = re.compile(

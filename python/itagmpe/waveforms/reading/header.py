@@ -7,6 +7,8 @@ from itagmpe.waveforms.reading.sources import Source
 from itagmpe.waveforms.records import NAN, BadRecord, Distances, Event, Station
 
 MOST_SAMPLES = 2_000_000
+# How the files that we save mark a simulated record.
+SIMULATED = "simulated"
 
 
 @dataclass(frozen=True, slots=True)
