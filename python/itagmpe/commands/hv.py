@@ -12,7 +12,7 @@ import pandas as pd
 
 from itagmpe.arrays import Array
 from itagmpe.commands.folders import check_folder, staged
-from itagmpe.commands.record_files import (
+from itagmpe.commands.recordings import (
     files_among,
     nothing_usable,
     rejected_frame,

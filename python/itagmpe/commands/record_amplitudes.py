@@ -13,7 +13,7 @@ from itagmpe.calibration.amplitudes.measuring import (
     checked_measuring,
     measure_pending,
 )
-from itagmpe.commands.record_files import nothing_usable, rejected_frame, rejection_note
+from itagmpe.commands.recordings import nothing_usable, rejected_frame, rejection_note
 from itagmpe.tabular.notes import Notes
 from itagmpe.tabular.parallel import check_jobs, ordered_map
 from itagmpe.tabular.progress import progress
