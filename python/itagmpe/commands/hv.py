@@ -14,6 +14,7 @@ from itagmpe.arrays import Array
 from itagmpe.commands.folders import check_folder, staged
 from itagmpe.commands.recordings import (
     files_among,
+    note_records,
     nothing_usable,
     rejected_frame,
     rejection_note,
@@ -32,7 +33,6 @@ from itagmpe.waveforms.pipeline import (
     RecordSettings,
     find_records,
     load_record,
-    note_records,
 )
 from itagmpe.waveforms.reading.sources import close_archives
 from itagmpe.waveforms.records import BadRecord, Rejection

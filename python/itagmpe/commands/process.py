@@ -17,6 +17,7 @@ from itagmpe.arrays import Array
 from itagmpe.commands.folders import check_folder, staged
 from itagmpe.commands.recordings import (
     files_among,
+    note_records,
     nothing_usable,
     rejected_frame,
     rejection_note,
@@ -36,7 +37,7 @@ from itagmpe.waveforms.fourier import smoothed_spectra
 from itagmpe.waveforms.grouping import rejection
 from itagmpe.waveforms.measuring import Measurer
 from itagmpe.waveforms.options import Saving
-from itagmpe.waveforms.pipeline import Pending, RecordSettings, find_records, note_records
+from itagmpe.waveforms.pipeline import Pending, RecordSettings, find_records
 from itagmpe.waveforms.reading.sources import close_archives
 from itagmpe.waveforms.records import Record, Rejection, is_known
 from itagmpe.waveforms.saving import encode_record

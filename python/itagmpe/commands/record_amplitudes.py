@@ -13,13 +13,13 @@ from itagmpe.calibration.amplitudes.measuring import (
     checked_measuring,
     measure_pending,
 )
-from itagmpe.commands.recordings import nothing_usable, rejected_frame, rejection_note
+from itagmpe.commands.recordings import note_records, nothing_usable, rejected_frame, rejection_note
 from itagmpe.tabular.notes import Notes
 from itagmpe.tabular.parallel import check_jobs, ordered_map
 from itagmpe.tabular.progress import progress
 from itagmpe.tabular.spelling import suggestion
 from itagmpe.tabular.text_files import FilePath
-from itagmpe.waveforms.pipeline import RecordSettings, find_records, note_records
+from itagmpe.waveforms.pipeline import RecordSettings, find_records
 from itagmpe.waveforms.records import Rejection
 
 _READING = inspect.signature(RecordSettings).parameters

@@ -1,19 +1,109 @@
-"""What the commands that read recordings have in common."""
+"""What the commands that read recordings have in common: one loop, and its rejections."""
 
 import collections
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Executor
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import pandas as pd
 
 from itagmpe.commands.results import write_frame
-from itagmpe.tabular.notes import counted
+from itagmpe.tabular.notes import Notes, counted
+from itagmpe.tabular.parallel import ordered_map
+from itagmpe.tabular.progress import progress
 from itagmpe.tabular.rows import is_path
+from itagmpe.waveforms import gain
+from itagmpe.waveforms.examining import examine
+from itagmpe.waveforms.grouping import Pending, rejection
 from itagmpe.waveforms.options import RecordSettings, as_sources
-from itagmpe.waveforms.records import Rejection
+from itagmpe.waveforms.pipeline import Found
+from itagmpe.waveforms.reading.sources import close_archives
+from itagmpe.waveforms.records import BadRecord, Record, Rejection
+from itagmpe.waveforms.screening import WRONG_GAIN
 
 REJECTED_COLUMNS = ("record_id", "event_id", "station_code", "reason", "detail", "files")
+
+T = TypeVar("T")
+
+
+def over_records(
+    work: Callable[[Pending], T | Rejection],
+    found: Found,
+    label: str,
+    jobs: int = 1,
+    executor: Executor | None = None,
+) -> Iterator[tuple[Pending, T]]:
+    """Each record with its result, as they arrive. Rejections go to `found`, and archives close."""
+    try:
+        arriving = progress(
+            ordered_map(work, found.pending, jobs, executor), label, len(found.pending)
+        )
+        for outcome, pending in zip(arriving, found.pending, strict=True):
+            if isinstance(outcome, Rejection):
+                found.rejected.append(outcome)
+            else:
+                yield pending, outcome
+    finally:
+        close_archives()
+
+
+class _Measured(NamedTuple, Generic[T]):
+    size_ratio: float
+    outcome: T | Rejection
+
+
+def sound_records(
+    measure: Callable[[Record], T],
+    found: Found,
+    label: str,
+    jobs: int = 1,
+    executor: Executor | None = None,
+) -> list[T]:
+    """`measure` of each record that `process` would keep. It may raise `BadRecord` to reject more.
+
+    The record that it gets is filtered, and still has the noise before its earthquake.
+    """
+    work = functools.partial(_measured, measure)
+    results = list(over_records(work, found, label, jobs, executor))
+    apart = size_outliers([(pending, each.size_ratio) for pending, each in results])
+    outcomes = [apart.get(index, each.outcome) for index, (_, each) in enumerate(results)]
+    found.rejected.extend(each for each in outcomes if isinstance(each, Rejection))
+    return [each for each in outcomes if not isinstance(each, Rejection)]
+
+
+def _measured(measure: Callable[[Record], T], pending: Pending) -> _Measured[T] | Rejection:
+    found = examine(pending)
+    if found.rejection:
+        return found.rejection
+    try:
+        return _Measured(found.size_ratio, measure(found.record))
+    except BadRecord as error:
+        # Its size still counts among its event's, as it does for `process`.
+        return _Measured(found.size_ratio, rejection(found.record, error))
+
+
+def size_outliers(sized: Sequence[tuple[Pending, float]]) -> dict[int, Rejection]:
+    """By index, the records whose size ratio is far from that of their event's others."""
+    events = [pending.record.event.id for pending, _ in sized]
+    errors = gain.outliers(events, [ratio for _, ratio in sized])
+    return {
+        index: rejection(sized[index][0].record, error)
+        for index, error in errors.items()
+        if WRONG_GAIN not in sized[index][0].treatment.keep
+    }
+
+
+def note_records(remarks: Iterable[tuple[str, Sequence[str]]], notes: Notes) -> None:
+    """Says each of the records' own notes once, given their ids and notes."""
+    by_text = collections.defaultdict(list)
+    for name, texts in remarks:
+        for text in texts:
+            by_text[text].append(name)
+    for text, names in by_text.items():
+        more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
+        notes.add(f"{', '.join(names[:3])}{more}: {text}.")
 
 
 def files_among(paths: Any, options: RecordSettings) -> list[Any]:

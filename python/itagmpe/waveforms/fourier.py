@@ -11,6 +11,7 @@ from itagmpe.waveforms.records import Record
 # Twenty a decade, to three digits.
 FREQUENCIES = tuple(float(f"{10 ** (step / 20):.3g}") for step in range(-26, 35))
 BANDWIDTH = 40.0
+HALF_BAND = 0.25
 # A smoothed spectrum changes slowly with azimuth.
 _AZIMUTHS = np.radians(np.arange(0, 180, 5))
 
@@ -57,12 +58,17 @@ def _weights(frequency_bytes: bytes, centre_bytes: bytes, bandwidth: float) -> A
 _kept_weights = functools.lru_cache(maxsize=8)(_weights)
 
 
-def band_rms(frequencies: Array, amplitudes: Array, centres: Array, share: float = 0.25) -> Array:
-    """The rms within ±`share` of each centre, which preserves energy (Bindi et al. 2004)."""
-    inside = np.abs(frequencies - centres[:, None]) <= share * centres[:, None]
-    with np.errstate(invalid="ignore"):
-        rms: Array = np.sqrt(amplitudes**2 @ inside.T / inside.sum(axis=1))
-    return rms
+def band_mean(frequencies: Array, values: Array, centres: Array) -> Array:
+    """The mean along the last axis within ±25 % of each centre; NaN where no frequency is.
+
+    Taken of squared amplitudes, it preserves energy (Bindi et al. 2004).
+    """
+    first, last = np.searchsorted(frequencies, np.outer([1 - HALF_BAND, 1 + HALF_BAND], centres))
+    empty = np.full(values.shape[:-1], np.nan)
+    means = [
+        values[..., a:b].mean(axis=-1) if b > a else empty for a, b in zip(first, last, strict=True)
+    ]
+    return np.stack(means, axis=-1) if means else np.empty((*empty.shape, 0))
 
 
 def smoothed_spectra(record: Record) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from itagmpe.arrays import Array
 from itagmpe.waveforms import assembling, screening
 from itagmpe.waveforms.filtering import TAPER_SHARE, detrended, tapered
-from itagmpe.waveforms.fourier import band_rms, fourier_amplitude, konno_ohmachi, padded_length
+from itagmpe.waveforms.fourier import band_mean, fourier_amplitude, konno_ohmachi, padded_length
 from itagmpe.waveforms.grouping import Channel, Pending
 from itagmpe.waveforms.reading import scanning, streams
 from itagmpe.waveforms.reading.header import MOST_SAMPLES, Series
@@ -92,8 +92,8 @@ def earthquake_ratios(record: Record, frequencies: Array) -> Ratios:
     count = samples.shape[1]
     part = tapered(detrended(samples), int(TAPER_SHARE * count))
     at, (first, second, up) = fourier_amplitude(part, record.dt, padded_length(count, 8192))
-    horizontal, vertical = band_rms(
-        at, np.array([np.hypot(first, second) / 2**0.5, up]), frequencies
+    horizontal, vertical = np.sqrt(
+        band_mean(at, np.array([(first**2 + second**2) / 2, up**2]), frequencies)
     )
     low = np.nanmax([1 / (count * record.dt), *(each.low for each in components)])
     high = np.nanmin([0.4 / record.dt, *(each.high for each in components)])

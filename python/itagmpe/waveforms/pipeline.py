@@ -1,7 +1,7 @@
 """From paths and options to processed, screened records."""
 
 import collections
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -23,8 +23,6 @@ __all__ = [
     "RecordSettings",
     "find_records",
     "load_record",
-    "note_records",
-    "records",
 ]
 
 
@@ -115,20 +113,3 @@ def _corners(
 def load_record(pending: Pending) -> Record | Rejection:
     found = examine(pending)
     return found.rejection or found.record
-
-
-def records(paths: Any, options: RecordSettings, notes: Notes) -> Iterator[Record | Rejection]:
-    found = find_records(paths, options, notes)
-    yield from found.rejected
-    yield from map(load_record, found.pending)
-
-
-def note_records(remarks: Iterable[tuple[str, Sequence[str]]], notes: Notes) -> None:
-    """Says each of the records' own notes once, given their ids and notes."""
-    by_text = collections.defaultdict(list)
-    for name, texts in remarks:
-        for text in texts:
-            by_text[text].append(name)
-    for text, names in by_text.items():
-        more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
-        notes.add(f"{', '.join(names[:3])}{more}: {text}.")

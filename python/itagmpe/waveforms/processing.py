@@ -20,6 +20,15 @@ ANALOGUE_BAND, DIGITAL_BAND = (0.5, 25.0), (0.2, 30.0)
 _SHORTEST_TAPER = 0.5
 
 
+def _label(scheme: str) -> str:
+    return f"itagmpe ({scheme})"
+
+
+def has_our_band_pass(record: Record) -> bool:
+    """Whether its filter is the one whose gain `filtering.band_gain` gives, and can be undone."""
+    return record.processing == _label("itaca")
+
+
 def with_corners(
     record: Record, spectra: SignalAndNoise, table: Mapping[str, Band], treatment: Treatment
 ) -> Record:
@@ -87,6 +96,6 @@ def filtered(record: Record, scheme: str, sensors: Mapping[str, tuple[float, flo
     return replace(
         with_components(record, components),
         start=record.start - (pad * record.dt if taper is None else 0),
-        processing=f"itagmpe ({scheme})",
+        processing=_label(scheme),
         notes=tuple(dict.fromkeys(notes)),
     )
