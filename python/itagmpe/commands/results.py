@@ -12,7 +12,7 @@ from itagmpe.tabular.output import csv_text, printable
 
 def with_notes(frame: Any, notes: Notes) -> Any:
     """Puts the notes in a public function's result, and warns its caller."""
-    frame.attrs["notes"] = list(notes)
+    frame.attrs["notes"] = notes.texts()
     if notes:
         warnings.warn("\n".join(notes), AssumptionWarning, stacklevel=3)
     return frame

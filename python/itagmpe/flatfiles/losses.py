@@ -42,7 +42,7 @@ class Losses:
         ordered = sorted(counts.items(), key=lambda pair: -pair[1])
         causes = "; ".join(f"{count:,} {cause}" for cause, count in ordered)
         if self._note in self.notes:
-            self.notes.remove(self._note)
+            self.notes.discard(self._note)
         self._worst = lost
         self._note = (
             f"{lost:,} of {self.total:,} rows ({100 * lost / self.total:.0f} %) are left "

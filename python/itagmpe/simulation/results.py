@@ -123,7 +123,7 @@ class Simulation:
 
     def __init__(self, run: Run, notes: Notes) -> None:
         self._run = run
-        self.notes = list(notes)
+        self.notes = [str(note) for note in notes]
         self.records = Records(run.worker.scenario, run.places, run.values.shape[1])
 
     def __repr__(self) -> str:

@@ -5,6 +5,8 @@ import os
 from pathlib import Path
 from typing import TypeAlias
 
+from itagmpe.tabular.reads import note_input
+
 FilePath: TypeAlias = str | os.PathLike[str]
 
 _MARKS = (
@@ -26,6 +28,7 @@ def read_bytes(path: FilePath, limit_mb: int) -> bytes:
         raise ValueError(f"cannot read {path}: {error.strerror}") from None
     if too_large or len(data) > limit:
         raise ValueError(f"{path} is larger than the limit of {limit_mb} MB")
+    note_input(path, data)
     return data
 
 

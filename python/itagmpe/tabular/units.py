@@ -1,0 +1,67 @@
+"""Units as people spell them in headers, and the factors between them."""
+
+import math
+import re
+
+from itagmpe.measures import GRAVITY_M_S2
+
+_LENGTHS = {"m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "nm": 1e-9}
+_LENGTHS |= {"ft": 0.3048, "in": 0.0254, "mi": 1609.344}
+_ACCELERATIONS = {f"{unit}/s2": size for unit, size in _LENGTHS.items()}
+_ACCELERATIONS |= {"g": GRAVITY_M_S2, "%g": GRAVITY_M_S2 / 100, "mg": GRAVITY_M_S2 / 1000}
+# A Fourier amplitude of acceleration is a speed.
+_SPEEDS = {f"{unit}/s": size for unit, size in _LENGTHS.items()}
+_SPEEDS |= {f"{unit}/hz": size for unit, size in _ACCELERATIONS.items()} | {"gs": GRAVITY_M_S2}
+_KINDS = (
+    _LENGTHS,
+    _SPEEDS,
+    _ACCELERATIONS,
+    {"s": 1.0, "ms": 1e-3, "min": 60.0},
+    {"hz": 1.0, "rad/s": 1 / (2 * math.pi)},
+    {"degrees": 1.0, "rad": 180 / math.pi},
+    {"kg/m3": 1.0, "g/cm3": 1e3, "t/m3": 1e3},
+    {"kn/m3": 1.0, "n/m3": 1e-3},
+    {"": 1.0, "%": 0.01},
+)
+_SYNONYMS = {
+    "": "- ratio fraction decimal dimensionless",
+    "%": "percent pct",
+    "degrees": "deg degree ° °e °n dege degn degreeseast degreesnorth decimaldegrees dd wgs84",
+    "rad": "radian radians",
+    "hz": "hertz 1/s s-1 cps",
+    "m": "meter meters metre metres metri masl mslm",
+    "km": "kilometers kilometres",
+    "ft": "feet",
+    "mi": "miles",
+    "s": "second seconds secs",
+    "m/s": "mps",
+    "ft/s": "fps",
+    "cm/s2": "gal gals",
+    "g/cm3": "g/cc",
+}
+_CANONICAL = {word: unit for unit, words in _SYNONYMS.items() for word in words.split()}
+
+
+def spelled(unit: object) -> str:
+    """Our spelling of a unit: "cm/sec^2", "cm s-2" and "Gal" are all "cm/s2"."""
+    plain = str(unit).lower().translate(str.maketrans("²³¹⁻−µμ", "231--uu"))
+    plain = re.sub(r"[\s^*·.]", "", plain)
+    plain = re.sub(r"sec(?![a-z])", "s", plain).replace("/s/s", "/s2")
+    plain = re.sub(r"(?<=[a-z])s-([12])$", lambda x: "/s" if x[1] == "1" else "/s2", plain)
+    return _CANONICAL.get(plain, plain)
+
+
+def is_unit(unit: str) -> bool:
+    return any(spelled(unit) in kind for kind in _KINDS)
+
+
+def factor(given: str, wanted: str) -> float:
+    """What a value in the `given` unit is multiplied by, to be in the `wanted` one."""
+    source, target = spelled(given), spelled(wanted)
+    if source == target:
+        return 1.0
+    kind = next((kind for kind in _KINDS if target in kind), {})
+    if source not in kind:
+        known = f"; it may be {', '.join(filter(None, list(kind)[:8]))}" if kind else ""
+        raise ValueError(f"{given!r} is not a unit that converts to {wanted or 'a ratio'}{known}")
+    return kind[source] / kind[target]
