@@ -16,9 +16,10 @@ from itagmpe.flatfiles.flatfile import Flatfile
 from itagmpe.measures import Measure
 from itagmpe.models.coefficients_file import Coefficients
 from itagmpe.models.description import component_of
-from itagmpe.models.fitted import COPY, NAME, packed
+from itagmpe.models.fitted import COPY, NAME
 from itagmpe.models.options import is_number
 from itagmpe.models.specification import Specification
+from itagmpe.models.stored_tables import packed
 from itagmpe.models.table import Table
 from itagmpe.selection.candidates import Candidate, OwnRelation
 from itagmpe.tabular.rows import Content

@@ -1,16 +1,16 @@
 """The file that `fit` writes and FittedGMPE reads. It is a stored format: see docs/fitting.md."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from itagmpe.measures import Measure, parse_measure, spectral
+from itagmpe.measures import Measure
 from itagmpe.models.description import COMPONENTS
 from itagmpe.models.papers import benito_1992
 from itagmpe.models.papers.bindi_2011 import FORM_COLUMNS, BindiEtAl2011Horizontal
+from itagmpe.models.stored_tables import About, measure_in, stored_text
 from itagmpe.models.table import Row, Table
-from itagmpe.tabular.output import csv_text
 from itagmpe.tabular.rows import Content
 from itagmpe.tabular.sheet import Sheet, read_sheet
 
@@ -63,10 +63,7 @@ class Coefficients:
             "provenance": self.provenance,
         }
         rows = self.records()
-        # A spreadsheet would split a comment at these.
-        plain = str.maketrans(',;"\t|\n\r', "  '    ")
-        comments = [[f"# {key}: {str(value).translate(plain)}"] for key, value in about.items()]
-        return csv_text([*comments, rows[0], *(row.values() for row in rows), ["# end"]])
+        return stored_text(about, [rows[0], *(row.values() for row in rows)])
 
     def records(self) -> list[dict[str, Any]]:
         return [
@@ -79,17 +76,12 @@ class Coefficients:
 def read_coefficients(content: Content) -> Coefficients:
     keys = {"imt", "site_class"} | {x.lower() for each in LAYOUTS.values() for x in _columns(each)}
     sheet = read_sheet(content, keys.__contains__, LIMIT_MB)
-    about = _About(sheet)
-    if (version := about.text(_VERSION_KEY)) != str(VERSION):
-        cause = f"is version {version}, and this itagmpe reads version {VERSION}; upgrade itagmpe"
-        raise about.error(_VERSION_KEY, cause)
+    about = About(sheet, "coefficients file")
+    about.check_version(_VERSION_KEY, VERSION)
     form = about.choice("form", LAYOUTS)
     layout = LAYOUTS[form]
-    for name in ("imt", *["site_class"] * (form == "benito"), *_columns(layout)):
-        if name.lower() not in sheet:
-            raise ValueError(f"{content}, row {about.header_row}: the header lacks {name}")
-    if about.rows.get("end", 0) < sheet.rows[-1]:
-        raise ValueError(f"{content} is cut short: no '# end' follows row {sheet.rows[-1]}")
+    by_class = ["site_class"] if form == "benito" else []
+    about.check_whole(["imt", *by_class, *_columns(layout)])
 
     classes = sheet.text("site_class") if form == "benito" else [""] * len(sheet)
     numbers = {name: sheet.numbers(name.lower()).tolist() for name in _columns(layout)}
@@ -97,7 +89,7 @@ def read_coefficients(content: Content) -> Coefficients:
     for index, (site_class, label) in enumerate(zip(classes, sheet.text("imt"), strict=True)):
         if form == "benito" and site_class.lower() not in benito_1992.SITES.names:
             raise sheet.error("site_class", index, "it must be rock, intermediate or soft")
-        measure, table = _measure(sheet, index, label), rows[site_class.lower()]
+        measure, table = measure_in(sheet, index, label), rows[site_class.lower()]
         if measure in table:
             raise sheet.error("imt", index, f"{measure} is there twice")
         table[measure] = row = {name: column[index] for name, column in numbers.items()}
@@ -117,16 +109,6 @@ def _columns(layout: Layout) -> list[str]:
     return [*layout.required, *layout.terms, *layout.deviations]
 
 
-def _measure(sheet: Sheet, index: int, label: str) -> Measure:
-    label = label.replace(",", ".")
-    measure = parse_measure(f"SA({label})" if label[:1].isdigit() else label)
-    if measure.kind == "SA" and 0 < measure.period < math.inf:
-        return spectral(measure.period)
-    if measure.kind not in ("PGA", "PGV", "IA"):
-        raise sheet.error("imt", index, f"{label[:40]!r} is not PGA, PGV, IA or SA(period)")
-    return measure
-
-
 def _check_row(sheet: Sheet, index: int, row: Row, layout: Layout) -> None:
     for name, value in row.items():
         if math.isnan(value) and name not in layout.terms:
@@ -141,44 +123,3 @@ def _check_row(sheet: Sheet, index: int, row: Row, layout: Layout) -> None:
             parts
         )
         raise sheet.error(layout.deviations[-1].lower(), index, cause)
-
-
-class _About:
-    """The `# key: value` lines."""
-
-    def __init__(self, sheet: Sheet) -> None:
-        self.name = sheet.name
-        self.header_row = sheet.header_row
-        self.values: dict[str, str] = {}
-        self.rows: dict[str, int] = {}
-        for number, cells in sheet.comments:
-            key, _, value = " ".join(cells).lstrip("# ").partition(":")
-            key = key.strip().lower()
-            self.values[key], self.rows[key] = value.strip(), number
-
-    def error(self, key: str, cause: str) -> ValueError:
-        return ValueError(f"{self.name}, row {self.rows[key]}: {key} {cause}")
-
-    def text(self, key: str) -> str:
-        if key not in self.values:
-            raise ValueError(
-                f"{self.name} has no line '# {key}: ...' above row {self.header_row}; it is not a "
-                "whole coefficients file from itagmpe fit"
-            )
-        return self.values[key]
-
-    def choice(self, key: str, choices: Iterable[str]) -> str:
-        known = {choice.lower(): choice for choice in choices}
-        if self.text(key).lower() not in known:
-            raise self.error(key, f"must be one of {', '.join(known.values())}")
-        return known[self.text(key).lower()]
-
-    def span(self, key: str) -> tuple[float, float]:
-        words = self.text(key).lower().replace(",", ".").split("to")
-        try:
-            low, high = map(float, words)
-        except ValueError:
-            low = high = math.nan
-        if not -10 <= low <= high < math.inf:
-            raise self.error(key, "must be two numbers, as in '4 to 6.5'")
-        return low, high

@@ -1,10 +1,8 @@
 """A relation that `fit` made: a paper's form, with the coefficients of a file."""
 
-import base64
 import functools
 import itertools
 import math
-import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -21,9 +19,9 @@ from itagmpe.models.papers.bindi_2011 import HINGE_MAGNITUDE, BindiEtAl2011Horiz
 from itagmpe.models.papers.zonno_montaldo_2002 import ZonnoMontaldo2002
 from itagmpe.models.regression import AdditiveRegression, Regression
 from itagmpe.models.sites import MECHANISMS
+from itagmpe.models.stored_tables import content_of, packed
 from itagmpe.models.table import WIDEST_GAP, Row, Table
 from itagmpe.tabular.rows import Content
-from itagmpe.tabular.text_files import read_bytes
 
 NAME = "FittedGMPE"
 FILE, COPY = "coefficients_file", "coefficients_copy"
@@ -58,11 +56,7 @@ class FittedGMPE(Model):
     def create(cls, given: Mapping[str, object]) -> Model:
         options = Options(NAME, given, cls.description.options)
         try:
-            if FILE in options or COPY not in options:
-                path = options.path(FILE)
-                content = Content(str(path), read_bytes(path, LIMIT_MB))
-            else:
-                content = _unpacked(str(options.given[COPY]))
+            content = content_of(options, FILE, COPY, LIMIT_MB)
             coefficients = _parsed(str(content), content.data)
         except ValueError as error:
             raise ValueError(f"{NAME}: {str(error).removeprefix(f'{NAME}: ')}") from None
@@ -73,22 +67,6 @@ class FittedGMPE(Model):
 def _parsed(name: str, data: bytes) -> Coefficients:
     """The engine rebuilds a model for every task."""
     return read_coefficients(Content(name, data))
-
-
-def packed(content: Content) -> str:
-    """The file inside an option, so that a stored job or a logic tree needs nothing beside it."""
-    return base64.urlsafe_b64encode(zlib.compress(content.data)).decode().rstrip("=")
-
-
-def _unpacked(text: str) -> Content:
-    unpacker = zlib.decompressobj()
-    try:
-        data = unpacker.decompress(base64.urlsafe_b64decode(text + "=="), LIMIT_MB * 10**6)
-    except (ValueError, zlib.error):
-        data = b""
-    if not unpacker.eof:
-        raise ValueError(f"{COPY} is damaged; give {FILE} instead")
-    return Content(COPY, data)
 
 
 class _Fitted(Regression):
