@@ -128,7 +128,7 @@ def test_sigma_rescales_its_parts():
         (ITA10, "IA", {}, "Horizontal: IA is not supported.*PGA, PGV, SA from 0.04 to 4 s"),
         (ITA10, "SA(4.01)", {}, r"SA\(4.01\) is out of range.*0.04 to 4 s"),
         (ITA10, "SA(-1)", {}, "out of range"),
-        (ITA10, "SA", {}, "0.04 to 4 s"),
+        (ITA10, "SA(0)", {}, "0.04 to 4 s"),
         (ITA10, "SA(1,0)", {}, "not supported"),
         (ITA10, [], {}, "no intensity measure"),
         (ITA10, "PGA", {"rjb": None}, "needs rjb"),

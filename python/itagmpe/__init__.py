@@ -15,15 +15,16 @@ if TYPE_CHECKING:
     from itagmpe.commands.hv import hv
     from itagmpe.commands.inspect import inspect
     from itagmpe.commands.models import describe_models
+    from itagmpe.commands.one_model import describe, predict
     from itagmpe.commands.predict import predict_table
     from itagmpe.commands.process import process
     from itagmpe.commands.rank import rank, residuals
     from itagmpe.commands.simulate import simulate
     from itagmpe.commands.soil import soil
     from itagmpe.intensities import acceleration_spectrum_intensity, spectrum_intensity
-    from itagmpe.models import Description, describe, model_names
+    from itagmpe.models import Description, model_names
     from itagmpe.models.papers.benito_1992_soil import predominant_frequency, soil_period
-    from itagmpe.prediction import Prediction, predict
+    from itagmpe.prediction import Prediction
     from itagmpe.waveforms.oscillators import response_spectrum, rotd
 
 __all__ = [
@@ -61,13 +62,13 @@ _HOMES = {
     "acceleration_spectrum_intensity": "intensities",
     "calibrate": "commands.calibrate",
     "compare": "commands.compare",
-    "describe": "models",
+    "describe": "commands.one_model",
     "describe_models": "commands.models",
     "fit": "commands.fit",
     "hv": "commands.hv",
     "inspect": "commands.inspect",
     "model_names": "models",
-    "predict": "prediction",
+    "predict": "commands.one_model",
     "predict_table": "commands.predict",
     "predominant_frequency": "models.papers.benito_1992_soil",
     "process": "commands.process",

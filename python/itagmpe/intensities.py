@@ -8,27 +8,52 @@ import numpy as np
 
 from itagmpe.models import describe
 from itagmpe.models.description import INPUTS
-from itagmpe.models.specification import ModelText
 from itagmpe.prediction import Floats, predict_for_caller
 
 # In ln T. On panels this narrow, three Gauss points are exact to about 1e-5.
 _WIDEST_PANEL = 0.35
 
 
-def spectrum_intensity(model: ModelText, **given: Any) -> Floats:
-    """Housner's SI, ∫PSV dT from 0.1 to 2.5 s at 5 % damping, in cm. Keywords as for `predict`."""
+def spectrum_intensity(model: Any, **given: Any) -> Floats:
+    """Housner's SI, ∫PSV dT from 0.1 to 2.5 s at 5 % damping, in cm.
+
+    Parameters
+    ----------
+    model : str, path or DataFrame
+        One of itagmpe's models, named as for `predict`. Its spectrum must span those periods.
+    **given
+        The model's inputs and options, as for `predict`: `mag`, a distance in km, `vs30` in m/s.
+
+    Returns
+    -------
+    ndarray
+        The integral of the median spectrum, in cm, with the inputs' broadcast shape.
+    """
     imts, weights = _quadrature(model, given, "SI", "PSV", 0.1, 2.5)
     return np.tensordot(weights, predict_for_caller(model, imts, 1, given).median, axes=1)[()]
 
 
-def acceleration_spectrum_intensity(model: ModelText, **given: Any) -> Floats:
-    """ASI, ∫SA dT from 0.1 to 0.5 s at 5 % damping, in g·s. Keywords as for `predict`."""
+def acceleration_spectrum_intensity(model: Any, **given: Any) -> Floats:
+    """ASI, ∫SA dT from 0.1 to 0.5 s at 5 % damping, in g·s.
+
+    Parameters
+    ----------
+    model : str, path or DataFrame
+        One of itagmpe's models, named as for `predict`. Its spectrum must span those periods.
+    **given
+        The model's inputs and options, as for `predict`: `mag`, a distance in km, `vs30` in m/s.
+
+    Returns
+    -------
+    ndarray
+        The integral of the median spectrum, in g·s, with the inputs' broadcast shape.
+    """
     imts, weights = _quadrature(model, given, "ASI", "SA", 0.1, 0.5)
     return np.tensordot(weights, predict_for_caller(model, imts, 1, given).median, axes=1)[()]
 
 
 def _quadrature(
-    model: ModelText, given: dict[str, Any], intensity: str, kind: str, low: float, high: float
+    model: Any, given: dict[str, Any], intensity: str, kind: str, low: float, high: float
 ) -> tuple[list[str], Floats]:
     options = {key: value for key, value in given.items() if key not in INPUTS}
     described = describe(model, **options)

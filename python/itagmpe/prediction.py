@@ -13,11 +13,12 @@ from numpy.typing import NDArray
 
 from itagmpe.alerts import AssumptionWarning, CalibrationWarning
 from itagmpe.arrays import Array
-from itagmpe.measures import Measure, is_single, parse_measures
+from itagmpe.measures import Measure, is_single, parse_measures, with_periods
 from itagmpe.models import build
-from itagmpe.models.description import INPUTS, SLOWEST_VS30, cautions_of
+from itagmpe.models.description import INPUTS, SLOWEST_VS30, cautions_of, component_of
+from itagmpe.models.macroseismic import mcs, mcs_deviation
 from itagmpe.models.model import Columns, Model
-from itagmpe.models.specification import ModelText, parse_specification
+from itagmpe.models.naming import specification_of
 
 Floats = NDArray[np.float64]
 
@@ -30,7 +31,16 @@ class Prediction:
     """Medians in `units`, and standard deviations in ln units.
 
     Each array has the inputs' broadcast shape, after a first axis for the measures if they were
-    given as a list. `tau` and `phi` are None for a model that has only a total sigma.
+    given as a list, or as "SA". For an intensity, the deviations are in degrees.
+
+    Attributes
+    ----------
+    imts, units : tuple of str
+        Each measure's name, and the unit of its median: g, cm/s, m/s, g*s or degrees.
+    median, sigma : ndarray
+        The median, and the total standard deviation.
+    tau, phi : ndarray or None
+        The between-event and within-event deviations; None for a model with a total sigma alone.
     """
 
     imts: tuple[str, ...]
@@ -41,56 +51,70 @@ class Prediction:
     phi: Floats | None
 
 
-def predict(
-    model: ModelText, imts: str | Iterable[str], *, threads: int = 1, **given: Any
-) -> Prediction:
-    """Predicts ground motion. The keywords are the model's inputs and its options.
-
-    Inputs broadcast like numpy's: `mag`; `repi`, `rhypo`, `rjb` or `rrup` in km; `vs30` in m/s,
-    or `ec8` with `site_class="ec8"`; `rake` in degrees, without which the mechanism is unknown.
-    Inputs that the model does not read are ignored, so that one scenario serves several models.
-
-    `imts` are "PGA", "PGV", "IA", "SA(period)", "PSV(period)" or "FAS(frequency)".
-    """
-    return predict_for_caller(model, imts, threads, given)
+def predict(model: Any, imts: str | Iterable[str], **given: Any) -> Prediction:
+    """For one of our own models. The public `predict` also takes ITA18."""
+    return predict_for_caller(model, imts, 1, given)
 
 
 def predict_for_caller(
-    named: ModelText, imts: object, threads: int, given: Mapping[str, Any]
+    named: Any, imts: object, threads: int, given: Mapping[str, Any]
 ) -> Prediction:
     """Warns at the line that called this function's caller."""
     inputs = {key: value for key, value in given.items() if key in INPUTS and value is not None}
-    name, options = parse_specification(named)
+    name, options = specification_of(named)
     model = build(name, {**options, **{key: x for key, x in given.items() if key not in INPUTS}})
-    measures = parse_measures(imts)
+    asked = parse_measures(imts)
+    measures = each_with_periods(asked, model.name, model.periods)
     if not isinstance(threads, int | np.integer) or threads < 1:
         raise ValueError(f"threads = {threads!r} is not allowed; it must be a whole number from 1")
     arrays = _read_inputs(model, inputs)
-    shape = _common_shape(model, arrays)
+    shape = common_shape(model.name, arrays)
     flat = {key: np.broadcast_to(array, shape).reshape(-1) for key, array in arrays.items()}
     results = _evaluate(model, measures, flat, threads)
 
-    said = [model.warning(), *cautions_of(model.description, measures)]
+    said = [model.warning(), *cautions_of(model.description, [x.source for x in measures])]
     if doubts := list(filter(None, [*said, *_site_doubts(model, inputs, arrays)])):
         warnings.warn("; ".join(doubts), AssumptionWarning, stacklevel=3)
     if message := outside_ranges(model.name, model.ranges, arrays):
         warnings.warn(message, CalibrationWarning, stacklevel=3)
-    full_shape = shape if is_single(imts) else (len(measures), *shape)
+    return shaped(results, measures, shape, is_single(imts) and not asked[0].is_spectrum)
+
+
+def each_with_periods(
+    asked: Sequence[Measure], name: str, periods: Sequence[float]
+) -> list[Measure]:
+    """A measure that is asked for twice stays twice, so that the result's rows match."""
+    if not periods and any(each.is_spectrum for each in asked):
+        raise ValueError(f"{name} has no spectrum")
+    return [measure for each in asked for measure in with_periods([each], periods)]
+
+
+def shaped(
+    results: Iterable[Floats], measures: Sequence[Measure], shape: tuple[int, ...], is_one: bool
+) -> Prediction:
+    """From the median, sigma, and tau and phi if there are any, each as (measures, rows)."""
+    full_shape = shape if is_one else (len(measures), *shape)
     median, sigma, *split = (result.reshape(full_shape)[()] for result in results)
     tau, phi = split or (None, None)
     names, units = tuple(map(str, measures)), tuple(measure.unit for measure in measures)
     return Prediction(names, units, median, sigma, tau, phi)
 
 
-def outside_ranges(
-    name: str, ranges: Mapping[str, tuple[float, float]], inputs: Mapping[str, Array]
-) -> str | None:
+def ranges_exceeded(ranges: Mapping[str, tuple[float, float]], inputs: Mapping[str, Array]) -> str:
+    """In words; empty if every input is within its range."""
     beyond = [
         f"{key} {low:.3g} to {high:.3g}"
         for key, (low, high) in ranges.items()
         if inputs[key].size and (inputs[key].min() < low or inputs[key].max() > high)
     ]
-    return f"{name} is used outside its calibrated range: {', '.join(beyond)}" if beyond else None
+    return ", ".join(beyond)
+
+
+def outside_ranges(
+    name: str, ranges: Mapping[str, tuple[float, float]], inputs: Mapping[str, Array]
+) -> str | None:
+    beyond = ranges_exceeded(ranges, inputs)
+    return f"{name} is used outside its calibrated range: {beyond}" if beyond else None
 
 
 def _site_doubts(
@@ -142,19 +166,19 @@ def _letters(model: Model, value: Any) -> Array:
     return np.asarray(letters, dtype="S1")
 
 
-def _common_shape(model: Model, arrays: Mapping[str, Array]) -> tuple[int, ...]:
+def common_shape(name: str, arrays: Mapping[str, Array]) -> tuple[int, ...]:
     try:
         return np.broadcast_shapes(*(array.shape for array in arrays.values()))
     except ValueError:
         shapes = ", ".join(f"{key} {array.shape}" for key, array in arrays.items())
-        raise ValueError(f"{model.name}: these shapes do not broadcast: {shapes}") from None
+        raise ValueError(f"{name}: these shapes do not broadcast: {shapes}") from None
 
 
 def _evaluate(
     model: Model, measures: Sequence[Measure], inputs: Mapping[str, Array], threads: int
 ) -> list[Floats]:
     """The median and each deviation that the model has, as (measures, rows)."""
-    predicted = [measure.predicted for measure in measures]
+    predicted = [measure.source for measure in measures]
     kernel = model.kernel(predicted)
     rows = len(inputs["mag"])
     count = 4 if model.description.splits_sigma else 2
@@ -189,4 +213,15 @@ def _evaluate(
         spans = itertools.pairwise(rows * part // parts for part in range(parts + 1))
         with ThreadPoolExecutor(parts) as pool:
             list(pool.map(lambda span: fill(*span), spans))
+    for index, measure in enumerate(measures):
+        if measure.is_mcs:
+            _to_mcs(model, measure.source, *(result[index] for result in results))
     return results
+
+
+def _to_mcs(model: Model, peak: Measure, median: Floats, sigma: Floats, *split: Floats) -> None:
+    """In place."""
+    with np.errstate(divide="ignore"):
+        median[:] = mcs(peak, component_of(model.description, peak), np.log(median))
+    for deviation, with_scatter in zip((sigma, *split), (True, False, True), strict=False):
+        deviation[:] = mcs_deviation(peak, deviation, with_scatter)

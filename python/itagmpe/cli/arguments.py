@@ -3,8 +3,6 @@
 import argparse
 from typing import Any
 
-from itagmpe.cli.short_names import SHORT_NAMES, with_full_name
-
 INPUT_FLAGS = {
     "mag": "magnitude",
     "repi": "epicentral distance, km",
@@ -38,15 +36,23 @@ def add_pairs(command: argparse.ArgumentParser, flag: str, metavar: str, text: s
 
 def add_models(command: argparse.ArgumentParser) -> None:
     text = "ours or hazardlib's: Name, 'Name(option=value)', or the engine's TOML"
-    short = f"; {', '.join(SHORT_NAMES)} are short for ours"
+    short = (
+        "; ita10, ita08, ita18, sp96, amb96 and zm02 are short names; or the folder or the file "
+        "that fit, calibrate or rank wrote"
+    )
     command.add_argument("names", nargs="*", metavar="MODEL", help=text + short)
     add_many(command, "--models", "--model", metavar="MODEL", default=[], help=text)
-    command.add_argument("--logic-tree", metavar="XML", help="take its branches as the models")
+    command.add_argument(
+        "--logic-tree",
+        action="append",
+        metavar="XML",
+        help="take its branches as the models; give it again for another tree",
+    )
     command.add_argument("--trt", help="the logic tree's region (default: Active Shallow Crust)")
 
 
 def add_request(command: argparse.ArgumentParser, default: str = "PGA") -> None:
-    text = f"PGA, PGV, IA, 'SA(1.0)', ... (default: {default})"
+    text = f"PGA, PGV, IA, 'SA(1.0)', ..., or SA for a spectrum (default: {default})"
     add_many(command, "--imts", "--imt", metavar="IMT", help=text)
     add_pairs(command, "--set", "NAME=VALUE", "an input, wherever it has no other value")
     add_pairs(command, "--column", "NAME=COLUMN", "the file's column for one of our names")
@@ -87,7 +93,7 @@ def add_folder(command: argparse.ArgumentParser) -> None:
 
 
 def models_of(options: argparse.Namespace) -> list[str]:
-    return [with_full_name(model) for model in (*options.names, *options.models)]
+    return [*options.names, *options.models]
 
 
 def settings_of(options: argparse.Namespace) -> dict[str, Any]:

@@ -4,10 +4,8 @@ import re
 from argparse import Action, ArgumentError, ArgumentParser, Namespace
 from typing import Any
 
-from itagmpe.cli.short_names import SHORT_NAMES
-
-# No measure has a year in its name, but nearly every model does.
-_MODEL = re.compile(rf"\[|[a-z_]\w*(\d{{4}}|GMPE|RVT|Term)|GMPE|({'|'.join(SHORT_NAMES)})\b", re.I)
+# No measure has a digit in its name, or a dot or a slash outside brackets. Nearly every model does.
+_MODEL = re.compile(r"\[|[a-z_]\w*(\d{2}|GMPE|RVT|Term)|GMPE|[^(]*[a-z][^(]*[./\\]|\.*[/\\]", re.I)
 
 
 def _is_number(text: str) -> bool:
@@ -22,7 +20,7 @@ class _Numbers(Action):
     def __call__(self, parser: Any, options: Namespace, values: Any, flag: Any = None) -> None:
         count = next((i for i, text in enumerate(values) if not _is_number(text)), len(values))
         for text in values[count:]:
-            if not (count and re.match(r"\s*[\[A-Za-z_]", text)):
+            if not (count and re.match(r"\s*([\[A-Za-z_/\\~]|\.+[/\\])", text)):
                 raise ArgumentError(self, f"{text!r} is not a number")
         earlier = (getattr(options, self.dest) or []) if self.const else []
         setattr(options, self.dest, [*earlier, *map(float, values[:count])])

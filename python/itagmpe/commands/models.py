@@ -4,38 +4,51 @@ from typing import TYPE_CHECKING, Any
 
 from itagmpe.models import MODELS
 from itagmpe.models.description import Description
-from itagmpe.models.specification import as_list
+from itagmpe.models.naming import specification_of
 from itagmpe.selection.candidates import load_candidates
+from itagmpe.selection.trees import models_and_trees
 from itagmpe.tabular.notes import Notes
-from itagmpe.tabular.text_files import FilePath
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 def describe_models(
-    models: Any = None, *, logic_tree: FilePath | None = None, trt: str | None = None
+    models: Any = None, *, logic_tree: Any = None, trt: str | None = None
 ) -> "pd.DataFrame":
-    """A row per model, in words: all of ours by default, or any of ours and hazardlib's."""
+    """Describes models in words, a row each.
+
+    Parameters
+    ----------
+    models : str, path, DataFrame or list
+        Ours or hazardlib's, named as for `predict`. By default, all of ours.
+    logic_tree : path or list of paths
+        Ground-motion logic trees, whose branches are described too.
+    trt : str
+        The trees' tectonic region; by default, Active Shallow Crust.
+
+    Returns
+    -------
+    DataFrame
+        Text in the columns model, title, measures, periods, inputs, ranges, component, sigma,
+        site_classes, options, citation and caveats. Its `attrs` are empty.
+    """
     import pandas as pd
 
     return pd.DataFrame(description_rows(models, logic_tree, trt))
 
 
-def description_rows(
-    models: Any, logic_tree: FilePath | None, trt: str | None
-) -> list[dict[str, str]]:
-    if not models and logic_tree is None:
-        models = list(MODELS)
+def description_rows(models: Any, logic_tree: Any, trt: str | None) -> list[dict[str, str]]:
+    named, trees = models_and_trees(models, logic_tree)
     rows, others = [], []
     # Some of ours cannot be built without options, yet can be described.
-    for each in as_list(models):
-        if isinstance(each, str) and each in MODELS:
-            rows.append(_in_words(each, MODELS[each].description))
+    for each in map(specification_of, named if named or trees else MODELS):
+        if each.name in MODELS and not each.options:
+            rows.append(_in_words(each.name, MODELS[each.name].description))
         else:
             others.append(each)
-    if others or logic_tree is not None:
-        for candidate in load_candidates(others, logic_tree, trt, Notes()):
+    if others or trees:
+        for candidate in load_candidates(others, trees, trt, Notes()):
             rows.append(_in_words(candidate.label, candidate.relation.description))
     return rows
 

@@ -9,17 +9,21 @@ import numpy as np
 import pandas as pd
 
 from itagmpe.arrays import Array
+from itagmpe.comparison.predictions import medians_of
+from itagmpe.comparison.scoring import check_recorded
 from itagmpe.flatfiles.components import RULE, ln_ratio
 from itagmpe.flatfiles.flatfile import Flatfile
 from itagmpe.flatfiles.scenarios import DEPTH, Scenarios, check_settings, first_impossible
 from itagmpe.measures import Measure, spectral
 from itagmpe.models.description import DISTANCES
-from itagmpe.selection.candidates import Candidate, inputs_read_by
+from itagmpe.selection.candidates import Candidate, inputs_read_by, trees_of
 from itagmpe.tabular.notes import Notes
 
 T = TypeVar("T")
 
 MOST_MEASURES = 4
+# Our choice of panels for a bare SA, in s. The plot against period has the whole spectrum.
+PANEL_PERIODS = (0.2, 0.5, 1.0)
 MEAN = "Weighted mean"
 PANEL_DISTANCES = (10, 30, 100)
 _DEFAULTS = {"vs30": 800.0, "rake": -90.0, "hypo_depth": DEPTH}
@@ -81,7 +85,7 @@ class Trellis:
 def curves(trellis: Trellis, candidates: Sequence[Candidate], notes: Notes) -> pd.DataFrame:
     magnitudes, distances = trellis.magnitudes, trellis.distances
     for measure in trellis.measures:
-        refusals = [refusal(candidate, measure) for candidate in candidates]
+        refusals = [candidate.refusal(measure) for candidate in candidates]
         if all(refusals):
             raise ValueError(refusals[0])
         for reason in filter(None, refusals):
@@ -113,12 +117,9 @@ def _periods(tabulated: set[float]) -> list[float]:
     return sorted(tabulated | inside)
 
 
-def refusal(candidate: Candidate, measure: Measure) -> str | None:
-    try:
-        candidate.relation.check(measure.predicted)
-    except ValueError as error:
-        return str(error)
-    return None
+def is_mean(label: str) -> bool:
+    """Whether a curve is a tree's mean. No model's name has a space."""
+    return label.startswith(MEAN)
 
 
 def _ln_ratio(first: Candidate, candidate: Candidate, measure: Measure) -> float | None:
@@ -144,6 +145,8 @@ def _grid(
     distances: Any,
     notes: Notes,
 ) -> list[pd.DataFrame]:
+    if not measures:
+        return []
     magnitude, distance = (x.ravel() for x in np.meshgrid(magnitudes, distances, indexing="ij"))
     slant = np.hypot(distance, float(trellis.settings["hypo_depth"]))
     given = {"mag": magnitude, "repi": distance, "rjb": distance, "rhypo": slant, "rrup": slant}
@@ -159,25 +162,20 @@ def _grid(
             "period": per_measure([measure.period or np.nan for measure in measures]),
             "mag": np.tile(magnitude, len(measures)),
             "distance": np.tile(distance, len(measures)),
-            "median": np.exp(mean).ravel(),
+            "median": medians_of(mean, measures).ravel(),
             "unit": per_measure([measure.unit for measure in measures]),
             "sigma": sigma.ravel(),
             "in_range": np.tile(~outside, len(measures)),
         }
         return pd.DataFrame(columns).dropna(subset="median")
 
-    frames = []
-    weighted, any_outside = (
-        np.zeros((len(measures), len(magnitude))),
-        np.zeros(len(magnitude), bool),
-    )
-    total = np.zeros((len(measures), 1))
+    frames, means, outsides = [], {}, {}
     for candidate in candidates:
         inputs, missing = scenarios.inputs_of(candidate)
         for name in missing:
             raise ValueError(f"{candidate.label} needs {name}; give it with --set {name}=VALUE")
-        covered = [i for i, measure in enumerate(measures) if not refusal(candidate, measure)]
-        out = np.full((2, *weighted.shape), np.nan)
+        covered = [i for i, measure in enumerate(measures) if not candidate.refusal(measure)]
+        out = np.full((2, len(measures), len(magnitude)), np.nan)
         if covered:
             out[:, covered] = candidate.predict([measures[i] for i in covered], inputs)[:2]
         for i in covered if trellis.converts else ():
@@ -188,17 +186,25 @@ def _grid(
                 "{model} {is|are} not drawn for a site class, mechanism, magnitude or distance "
                 "that {it|they} lack{s|}.",
             )
-        outside = candidate.outside(inputs)
-        frames.append(frame(candidate.label, out[0], out[1], outside))
-        if weights := candidate.weights:
-            column = np.array([weights.get(each, weights[None]) for each in measures])[:, None]
-            weighted += np.where(column > 0, column * out[0], 0)
-            total += column
-            any_outside |= outside
-    if any(candidate.weights for candidate in candidates):
-        weighted = np.where(np.isclose(total, 1), weighted, np.nan)
-        frames.append(frame(MEAN, weighted, np.full_like(weighted, np.nan), any_outside))
+        means[candidate], outsides[candidate] = out[0], candidate.outside(inputs)
+        frames.append(frame(candidate.label, out[0], out[1], outsides[candidate]))
+    trees = trees_of(candidates)
+    for tree in trees:
+        branches = [each for each in candidates if tree in each.trees]
+        mean = _weighted_mean(tree, {each: means[each] for each in branches}, measures)
+        outside = np.any([outsides[each] for each in branches], axis=0)
+        label = MEAN if len(trees) == 1 else f"{MEAN} of {tree}"
+        frames.append(frame(label, mean, np.full_like(mean, np.nan), outside))
     return [each for each in frames if len(each)]
+
+
+def _weighted_mean(
+    tree: str, means: Mapping[Candidate, Array], measures: Sequence[Measure]
+) -> Array:
+    """NaN where a branch that counts has no value, or the weights do not add up to 1."""
+    weights = np.array([[each.weight_in(tree, x) for x in measures] for each in means])[..., None]
+    terms = np.where(weights > 0, weights * np.array(list(means.values())), 0)
+    return np.where(np.isclose(weights.sum(axis=0), 1), terms.sum(axis=0), np.nan)
 
 
 def recordings(
@@ -209,6 +215,7 @@ def recordings(
     frames = []
     for measure in dict.fromkeys([*trellis.measures, *map(spectral, periods)]):
         try:
+            check_recorded(measure)
             component = flatfile.component_for(measure, candidates[0].component(measure))
         except ValueError as error:
             if measure in trellis.measures:

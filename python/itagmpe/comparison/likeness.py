@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from itagmpe.arrays import Array
-from itagmpe.comparison.curves import MEAN
+from itagmpe.comparison.curves import is_mean
 from itagmpe.tabular.notes import Notes, listed
 
 
@@ -31,7 +31,9 @@ class Likeness:
 
 def likeness_of(curves: pd.DataFrame, notes: Notes) -> Likeness | None:
     """On the points of the plot against distance that all the models have; None without two."""
-    models = curves[curves["model"] != MEAN]
+    models = curves[~curves["model"].map(is_mean) & (curves["unit"] != "degrees")]
+    if models.empty:
+        return None
     every = list(models["model"].unique())
     points = models[(models["plot"] == "distance") & (models["median"] > 0)]
     medians = points.pivot(index=["imt", "mag", "distance"], columns="model", values="median")

@@ -8,15 +8,14 @@ import numpy as np
 
 from itagmpe.arrays import Array
 from itagmpe.flatfiles.inputs import Inputs
-from itagmpe.flatfiles.scenarios import Scenarios, check_settings, decoded
+from itagmpe.flatfiles.scenarios import LIMITS, Scenarios, check_settings, decoded, first_impossible
 from itagmpe.measures import Measure
-from itagmpe.prediction import outside_ranges
+from itagmpe.prediction import each_with_periods, ranges_exceeded
 from itagmpe.selection.candidates import Candidate, flag_mixtures, inputs_read_by
 from itagmpe.tabular.notes import Notes
 
 MOST_IN_GRID = 100_000
-# With no period, these ask for all of a model's own.
-_SPECTRA = (Measure("SA"), Measure("PSV"))
+_LARGEST_LN = 700
 
 
 def grid_of(
@@ -56,21 +55,23 @@ def prediction_columns(
         labels = {"row": scenarios.sheet.rows} | {
             name: x for name, x in ids.items() if x is not None
         }
-    asked = {each: _own_measures(each, measures) for each in candidates}
+    asked = {
+        each: list(dict.fromkeys(each_with_periods(measures, each.label, each.relation.periods)))
+        for each in candidates
+    }
     pairs = [(each.label, measure) for each in candidates for measure in asked[each]]
     flag_mixtures(candidates, measures, scenarios.notes)
-    results = [_predict(each, asked[each], measures, scenarios) for each in candidates]
+    results = [predicted_by(each, asked[each], measures, scenarios) for each in candidates]
     # Each as (scenarios, pairs).
     mean, sigma, tau, phi = np.concatenate(results, axis=1).transpose(0, 2, 1)
     rows, places = np.nonzero(np.isfinite(mean))
-    if mean[rows, places].max() > 700:
-        raise ValueError("a median overflows, far outside the model's range; are distances in km?")
+    median = medians_of(mean.T, [measure for _, measure in pairs]).T
 
     table = {name: decoded(np.asarray(x))[rows] for name, x in (labels | scenarios.used).items()}
     table |= {
         "model": np.array([label for label, _ in pairs])[places],
         "imt": np.array([str(measure) for _, measure in pairs])[places],
-        "median": np.exp(mean[rows, places]),
+        "median": median[rows, places],
         "unit": np.array([measure.unit for _, measure in pairs])[places],
         **{"sigma": sigma[rows, places], "tau": tau[rows, places], "phi": phi[rows, places]},
     }
@@ -84,15 +85,34 @@ def prediction_columns(
     return table
 
 
-def _own_measures(candidate: Candidate, measures: Sequence[Measure]) -> list[Measure]:
-    periods = candidate.relation.periods
-    if not periods and set(measures) & set(_SPECTRA):
-        raise ValueError(f"{candidate.label} has no spectrum")
-    spectra = {each: [Measure(each.kind, period) for period in periods] for each in _SPECTRA}
-    return list(dict.fromkeys(x for each in measures for x in spectra.get(each, [each])))
+def medians_of(means: Array, measures: Sequence[Measure]) -> Array:
+    """From what `Candidate.predict` gives, with the measures along the first axis."""
+    is_logarithm = np.array([not measure.is_intensity for measure in measures])
+    if (means[is_logarithm] > _LARGEST_LN).any():
+        raise ValueError("a median overflows, far outside the model's range; are distances in km?")
+    medians = np.array(means)
+    medians[is_logarithm] = np.exp(means[is_logarithm])
+    return medians
 
 
-def _predict(
+def scenarios_of(inputs: Mapping[str, Array], candidate: Candidate, notes: Notes) -> Scenarios:
+    """From arrays of one length, by input name."""
+    check_settings(dict.fromkeys(set(inputs) - {*LIMITS, "ec8"}, 0), candidate.relation.inputs)
+    columns = {}
+    for name, values in inputs.items():
+        if name in ("ec8", "geology", *candidate.relation.text_inputs):
+            columns[name] = np.char.encode(values.astype(str))
+            continue
+        try:
+            columns[name] = values.astype(float)
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"{candidate.label}: {name} must be numbers ({error})") from None
+        if impossible := first_impossible(name, columns[name]):
+            raise ValueError(f"{candidate.label}: {impossible[1]}")
+    return Scenarios(max(map(len, columns.values()), default=1), columns.get, None, notes)
+
+
+def predicted_by(
     candidate: Candidate,
     measures: Sequence[Measure],
     named: Sequence[Measure],
@@ -116,12 +136,12 @@ def _predict(
         try:
             candidate.predict(measures, first, strict=True)
         except ValueError as error:
-            raise ValueError(place(refused) + str(error).replace(", row 0", "")) from None
+            raise ValueError(f"{place(refused)}{error}") from None
         raise ValueError(f"{place(refused)}{candidate.label} gives no finite value")
     if lacking.any():
         note = "{model} {has|have} fewer periods on some sites; the others are left out."
         scenarios.notes.add_about(candidate.label, note)
-    if beyond := outside_ranges("{model}", candidate.relation.ranges, inputs):
-        note = beyond.replace("is used outside its", "{is|are} used outside {its|their}")
-        scenarios.notes.add_about(candidate.label, f"{note}.")
+    if beyond := ranges_exceeded(candidate.relation.ranges, inputs):
+        note = f"{{model}} {{is|are}} used outside {{its|their}} calibrated range: {beyond}."
+        scenarios.notes.add_about(candidate.label, note)
     return out

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from itagmpe.arrays import Array
-from itagmpe.comparison.curves import Trellis, a_few, curves, refusal
+from itagmpe.comparison.curves import Trellis, a_few, curves
 from itagmpe.comparison.scoring import Score, score_if_possible
 from itagmpe.fitting.methods import Method, Result
 from itagmpe.fitting.stochastic.study import Study
@@ -76,7 +76,7 @@ def _with_options(candidate: Candidate, **added: str) -> Candidate:
 
 def _scores(records: Flatfile, rivals: list[Candidate], measures: Sequence[Measure]) -> list[Score]:
     """Against the published model where it has every measure; otherwise the refit alone."""
-    has_all = not any(refusal(rivals[1], measure) for measure in measures)
+    has_all = not any(rivals[1].refusal(measure) for measure in measures)
     for candidates in (rivals, rivals[:1]) if has_all else (rivals[:1],):
         failure = f"{candidates[-1].label} is not scored"
         if scores := score_if_possible(records, candidates, measures, failure):

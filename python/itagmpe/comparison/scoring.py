@@ -51,10 +51,17 @@ class _Predictions:
     outside: Array
 
 
+def check_recorded(measure: Measure) -> None:
+    if measure.is_intensity or measure.kind == "AvgSA":
+        raise ValueError(f"{measure} is not read from flatfiles; use PGA, PGV, IA or SA")
+
+
 def check_comparable(candidates: Sequence[Candidate], measures: Sequence[Measure]) -> None:
+    for measure in measures:
+        check_recorded(measure)
     for candidate in candidates:
         for measure in measures:
-            candidate.relation.check(measure.predicted)
+            candidate.check(measure)
     components = {each.label: each.component(measures[0]) for each in candidates}
     vertical = [label for label, component in components.items() if component == VERTICAL]
     if vertical and len(vertical) < len(candidates):

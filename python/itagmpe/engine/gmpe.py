@@ -11,10 +11,12 @@ from openquake.hazardlib.gsim.base import GMPE, CoeffsTable, registry
 
 from itagmpe import _core
 from itagmpe.arrays import Array
-from itagmpe.engine.callers import job_measures
+from itagmpe.engine import callers
 from itagmpe.engine.job_files import build_for_engine, with_content
 from itagmpe.engine.job_log import warn_once
+from itagmpe.engine.pitfalls import warn_of_pandas
 from itagmpe.engine.tables import LiveTable, PeriodCheck, tabulated, to_coeffs
+from itagmpe.engine.wrapping import check_averaged, reference_velocity, soil_counted_twice
 from itagmpe.measures import Measure, parse_measure
 from itagmpe.models import MODELS, build
 from itagmpe.models import description as described
@@ -29,6 +31,7 @@ COMPONENTS = {
     described.VERTICAL: const.IMC.VERTICAL,
 }
 _MOST_PLANS = 64
+_VELOCITY = "DEFINED_FOR_REFERENCE_VELOCITY"
 
 
 class _Plan(NamedTuple):
@@ -62,6 +65,19 @@ def _declarations(description: described.Description, inputs: Sequence[str]) -> 
 def _caution(model: Model, measures: Sequence[Measure]) -> None:
     for message in described.cautions_of(model.description, measures):
         warn_once(message)
+
+
+def _check_setting(model: Model) -> None:
+    """Warns of what can mislead, in the job and the wrappers that the model is being built for."""
+    measures = [parse_measure(name) for name in callers.job_measures()]
+    if message := model.warning():
+        warn_once(message)
+    _caution(model, measures)
+    if (term := callers.site_term()) and (message := soil_counted_twice(model, term)):
+        warn_once(message)
+    if averaging := callers.averaging():
+        check_averaged(model, averaging, measures)
+    warn_of_pandas()
 
 
 def _plan(model: Model, coeffs: CoeffsTable, imts: Sequence[Any]) -> _Plan:
@@ -127,9 +143,9 @@ class ItalianGMPE(GMPE):
                 setattr(self, name, frozenset(declared) | value)  # type: ignore[operator]
         if not hasattr(self, "COEFFS"):
             self.COEFFS = to_coeffs(model.table)
-        if message := model.warning():
-            warn_once(message)
-        _caution(model, [parse_measure(name) for name in job_measures()])
+        if not hasattr(self, _VELOCITY) and (velocity := reference_velocity(model)):
+            setattr(self, _VELOCITY, velocity)
+        _check_setting(model)
 
     def compute(
         self,

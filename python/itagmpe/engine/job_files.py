@@ -7,6 +7,7 @@ from typing import Any
 
 from itagmpe.engine import callers
 from itagmpe.engine.job_log import current_job, warn_once
+from itagmpe.engine.pitfalls import warn_of_cache
 from itagmpe.models import build
 from itagmpe.models.model import Model
 from itagmpe.models.specification import ENGINE_OPTIONS, Specification, files_in, with_files
@@ -37,6 +38,7 @@ def build_for_engine(class_name: str, name: str, options: Mapping[str, Any]) -> 
     # As a warning, which every log shows: the engine may have changed the path that was written.
     for path in paths if current_job() is not None else ():
         warn_once(f"{class_name} read {path}")
+        warn_of_cache(class_name, path)
     return model
 
 

@@ -13,7 +13,9 @@ from itagmpe.models.table import Row, Table
 
 def to_imt(measure: Measure) -> Any:
     make = getattr(hazardlib_imt, measure.kind)
-    return make(measure.period or measure.frequency) if measure.kind in ("SA", "FAS") else make()
+    return (
+        make(measure.period or measure.frequency) if measure.period or measure.frequency else make()
+    )
 
 
 def to_coeffs(table: Table) -> CoeffsTable:

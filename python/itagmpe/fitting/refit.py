@@ -53,7 +53,8 @@ def refit(
     # Read back as the engine will, so that a file it would refuse is never written.
     copy = packed(Content(COEFFICIENTS, coefficients.text().encode()))
     fitted = Candidate("Refit", OwnRelation(Specification(NAME, {COPY: copy})))
-    records.notes.add(fitted.relation.warning and f"{fitted.relation.warning}.")
+    for doubt in fitted.relation.doubts:
+        records.notes.add(f"{NAME}: {doubt}.")
     return Refit(coefficients, fitted, results, _uncertainties(results), _covariances(results))
 
 

@@ -1,10 +1,12 @@
 """The models by name. Nothing in this package imports the engine."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from itagmpe.models.description import Description
 from itagmpe.models.fitted import FittedGMPE
 from itagmpe.models.model import Model
+from itagmpe.models.naming import specification_of
 from itagmpe.models.papers.ambraseys_1996 import AmbraseysEtAl1996Native
 from itagmpe.models.papers.benito_1992 import (
     BenitoEtAl1992Friuli,
@@ -16,7 +18,6 @@ from itagmpe.models.papers.bindi_2010 import BindiEtAl2010
 from itagmpe.models.papers.bindi_2011 import BindiEtAl2011Horizontal, BindiEtAl2011Vertical
 from itagmpe.models.papers.sabetta_pugliese_1996 import SabettaPugliese1996Native
 from itagmpe.models.papers.zonno_montaldo_2002 import ZonnoMontaldo2002
-from itagmpe.models.specification import ModelText, parse_specification
 from itagmpe.models.stochastic.rvt import BindiEtAl2004RVT, WeakMotionRVT
 from itagmpe.tabular.spelling import suggestion
 
@@ -41,13 +42,19 @@ MODELS = {model.description.name: model for model in _CLASSES}
 
 
 def model_names() -> list[str]:
-    """The names of itagmpe's models, which are also their names in OpenQuake."""
+    """The names of itagmpe's models, which are also their names in OpenQuake.
+
+    Returns
+    -------
+    list of str
+        The full names. `describe` and `describe_models` say what each model is.
+    """
     return list(MODELS)
 
 
-def describe(model: ModelText, **options: object) -> Description:
-    """A model's citation, measures, inputs, calibrated ranges and caveats."""
-    name, own = parse_specification(model)
+def describe(model: Any, **options: object) -> Description:
+    """One of our own models' description. The public `describe` also takes ITA18."""
+    name, own = specification_of(model)
     options = {**own, **options}
     return (build(name, options) if options else _find(name)).description
 

@@ -58,6 +58,11 @@ class Model(ABC):
         """The calibrated ranges, in terms of the inputs as they are given."""
         return self.description.ranges
 
+    @property
+    def periods(self) -> list[float]:
+        """Those of its table. A stochastic model has any period, and gives those of its sigmas."""
+        return sorted({*self.description.periods, *self.table.periods})
+
     def assumptions(self) -> list[str]:
         """The defaults in use that can mislead, each naming the option that changes it."""
         return []
@@ -94,21 +99,23 @@ class Model(ABC):
         return self.sigma, scale * tau, scale * phi
 
     def explain(
-        self, error: ValueError, measures: Sequence[Measure], first_row: int = 0
+        self, error: ValueError, measures: Sequence[Measure], first_row: int | None = 0
     ) -> ValueError:
-        """Puts a kernel's refusal in the user's terms."""
+        """Puts a kernel's refusal in the user's terms. With no `first_row`, it names no row."""
         if isinstance(error, _core.InvalidRow):
             role, row, value = error.args
             name = getattr(self.fields, role)
             shown = repr(chr(int(value)).strip("\0")) if name == "ec8" else f"{value:g}"
+            place = "" if first_row is None else f" in row {first_row + row}"
             return ValueError(
-                f"{self.name}: {name} is {shown} in row {first_row + row}; "
+                f"{self.name}: {name} is {shown}{place}; "
                 f"it must be {_ALLOWED.get(name, _ALLOWED_DISTANCE)}"
             )
         if isinstance(error, _core.UncoveredRow):
             index, row, site_class, mechanism = error.args
             cause = self.why_uncovered(measures[index], site_class, mechanism)
-            return ValueError(f"{self.name}, row {first_row + row}: {cause}")
+            place = "" if first_row is None else f", row {first_row + row}"
+            return ValueError(f"{self.name}{place}: {cause}")
         return ValueError(f"{self.name}: {error}")
 
     def why_uncovered(self, measure: Measure, site_class: int, mechanism: int) -> str:

@@ -13,6 +13,13 @@ _NAME = r"[A-Za-z_]\w*"
 # Among a model's options, these are for the engine's wrappers and calculators.
 ENGINE_OPTIONS = ("weight", "mixture_model")
 
+# A file's option, and its value: in quotes, or bare up to the next option or the last bracket.
+_PATH_OPTION = re.compile(
+    r"""(?P<key>_(?:file|table)(?:\s*=|['"]\s*:)\s*)"""
+    r"""(?P<path>'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|"""
+    r"""(?![rR]?['"])[^\s{}][^{}]*?(?=\s*,\s*\w+\s*=|\s*,?\s*\)\Z))"""
+)
+
 ModelText: TypeAlias = str | tuple[str, Mapping[str, Any]]
 
 
@@ -77,12 +84,15 @@ def with_files(
 
 
 def _is_pair(given: Any) -> bool:
-    return isinstance(given, tuple) and len(given) == 2 and isinstance(given[1], Mapping)
+    """A list is a pair that has been through JSON."""
+    return isinstance(given, tuple | list) and len(given) == 2 and isinstance(given[1], Mapping)
 
 
 def as_list(models: Any) -> list[Any]:
     """From None, one model, or several."""
-    if _is_pair(models) or isinstance(models, str) or hasattr(models, "compute"):
+    is_one = isinstance(models, str | os.PathLike) or _is_pair(models)
+    # A hazardlib instance, or a command's DataFrame.
+    if is_one or hasattr(models, "compute") or hasattr(models, "attrs"):
         return [models]
     return [] if models is None else list(models)
 
@@ -136,7 +146,17 @@ def _loads(text: str) -> dict[str, Any]:
         return loose
 
 
+def _as_typed(match: re.Match[str]) -> str:
+    """A path as a Python literal. Its backslashes are Windows', unless all come in pairs."""
+    key, path = match["key"], match["path"].strip()
+    if path[0] not in "'\"":
+        return match[0] if path == "None" else f"{key}{path!r}"
+    is_escaped = "\\" not in re.sub(r"""\\[\\'"]""", "", path)
+    return match[0] if is_escaped else f"{key}{path[1:-1]!r}"
+
+
 def _keywords(arguments: str) -> dict[str, Any]:
+    arguments = _PATH_OPTION.sub(_as_typed, arguments)
     call = ast.parse(f"model{arguments}", "options", mode="eval").body
     if not isinstance(call, ast.Call) or call.args or not all(each.arg for each in call.keywords):
         raise ValueError("each option needs its name")

@@ -1,5 +1,6 @@
 """Trellis plots."""
 
+import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -11,7 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from itagmpe.arrays import Array
-from itagmpe.comparison.curves import MEAN, Trellis, in_panel
+from itagmpe.comparison.curves import Trellis, in_panel, is_mean
+from itagmpe.measures import parse_measure
 from itagmpe.reports.drawing.dots import dots
 from itagmpe.reports.drawing.style import colours, log_x_axis, log_y_axis, panels
 
@@ -22,6 +24,14 @@ _LAYOUTS = {
     "period": ("period", "Period (s)", "distance", "mag"),
 }
 _TITLES = {"imt": "{}", "mag": "M {:g}", "distance": "{:g} km"}
+# Dashes already mean "outside the range", so trees are told apart by shade and marker.
+_MEANS: tuple[dict[str, Any], ...] = (
+    {"color": "black"},
+    *(
+        {"color": shade, "marker": marker, "markevery": 0.15, "markersize": 4.5}
+        for shade, marker in (("#777777", "s"), ("#1a237e", "^"), ("#5d4037", "D"))
+    ),
+)
 _DOTS = {"color": "#555555", "marker": "o", "markersize": 2, "linestyle": "", "markeredgewidth": 0}
 
 
@@ -29,8 +39,8 @@ def trellis_figures(
     trellis: Trellis, table: pd.DataFrame, points: pd.DataFrame | None
 ) -> Iterator[tuple[str, Figure]]:
     lines = {label: {"color": colour} for label, colour in colours(table["model"]).items()}
-    if MEAN in lines:
-        lines[MEAN] = {"color": "black", "linewidth": 2}
+    for label, look in zip(filter(is_mean, list(lines)), itertools.cycle(_MEANS)):
+        lines[label] = look | {"linewidth": 2}
     values: dict[str, Sequence[Any]] = {
         "imt": [str(measure) for measure in trellis.measures],
         "mag": trellis.magnitudes,
@@ -43,17 +53,20 @@ def trellis_figures(
             legend["Outside the calibrated range"] = {"color": "grey", "linestyle": "--"}
         if points is not None:
             legend["Recordings"] = _DOTS | {"markersize": 4}
-        figure, grid = panels(
-            len(values[down]), len(values[across]), legend, sharex=True, sharey="row"
+        # A row or a column that no model has a value in is not drawn.
+        rows, across_values = (
+            [each for each in values[key] if (curves[key] == each).any()] for key in (down, across)
         )
+        figure, grid = panels(len(rows), len(across_values), legend, sharex=True, sharey="row")
         # The axes are shared, so one panel sets the scale of many.
-        for axes in grid[:, 0]:
-            log_y_axis(axes)
+        for axes, value in zip(grid[:, 0], rows, strict=True):
+            if not (down == "imt" and parse_measure(value).is_intensity):
+                log_y_axis(axes)
         if x != "mag":
             log_x_axis(grid[0, 0], curves[x].max() / curves[x].min())
         columns = {name: curves[name].to_numpy() for name in curves}
         for (row, column), axes in np.ndenumerate(grid):
-            panel = {down: values[down][row], across: values[across][column]}
+            panel = {down: rows[row], across: across_values[column]}
             inside = (columns[down] == panel[down]) & (columns[across] == panel[across])
             here = {name: each[inside] for name, each in columns.items()}
             _draw(axes, here[x], here, lines)
@@ -78,15 +91,19 @@ def _draw(
     for label in dict.fromkeys(curves["model"]):
         own = curves["model"] == label
         median, inside = curves["median"][own], curves["in_range"][own]
-        line = lines[label] | {"marker": "o" if len(median) == 1 else None}
+        line = lines[label] | ({"marker": "o", "markevery": None} if len(median) == 1 else {})
         # A dashed stretch reaches one point into the solid one, so that the two meet.
         dashed = np.convolve(np.pad(~inside, 1), [1, 1, 1], "valid") > 0
         for shown, look in ((inside, line), (dashed, line | {"dashes": (3, 1.5)})):
             if shown.any():
                 axes.add_line(Line2D(x[own], np.where(shown, median, np.nan), **look))
-        spread = np.exp(curves["sigma"][own])
-        if np.isfinite(spread).all():
-            low, high = (np.column_stack([x[own], y]) for y in (median / spread, median * spread))
+        sigma = curves["sigma"][own]
+        if np.isfinite(sigma).all():
+            is_intensity = curves["unit"][own][0] == "degrees"
+            edges = (
+                median + each if is_intensity else median * np.exp(each) for each in (-sigma, sigma)
+            )
+            low, high = (np.column_stack([x[own], y]) for y in edges)
             bands.append(np.vstack([low, high[::-1]]))
             hues.append(line["color"])
             axes.update_datalim(bands[-1])

@@ -8,15 +8,19 @@ from typing import Any, Protocol, cast
 import numpy as np
 
 from itagmpe.arrays import Array
-from itagmpe.measures import Measure
+from itagmpe.measures import Measure, with_periods
 from itagmpe.models import MODELS, build
-from itagmpe.models.description import Description, cautions_of, component_of
+from itagmpe.models.description import LARGER_HORIZONTAL, Description, cautions_of, component_of
+from itagmpe.models.macroseismic import as_mcs, conversion_note, to_larger
 from itagmpe.models.model import Columns
-from itagmpe.models.specification import Specification, as_list, parse_specification
-from itagmpe.selection.logic_tree import Branch, read_logic_tree
+from itagmpe.models.naming import specification_of
+from itagmpe.models.specification import Specification
+from itagmpe.selection.logic_tree import Weights
+from itagmpe.selection.trees import models_and_trees, read_trees
 from itagmpe.tabular.notes import Notes
 from itagmpe.tabular.spelling import suggestion
-from itagmpe.tabular.text_files import FilePath
+
+_LONGEST_LABEL = 100
 
 
 class Relation(Protocol):
@@ -29,7 +33,10 @@ class Relation(Protocol):
     ranges: Mapping[str, tuple[float, float]]
     # Those of its table. A stochastic model, which has any period, gives those of its sigmas.
     periods: Sequence[float]
-    warning: str | None
+    # The defaults in use that can mislead, without the model's name.
+    doubts: Sequence[str]
+    # The same, in sentences that name their model, which may be one inside this.
+    remarks: Sequence[str]
     has_unknown_mechanism: bool
     converts_magnitude: bool
 
@@ -49,6 +56,7 @@ class Relation(Protocol):
 
 
 class OwnRelation:
+    remarks: Sequence[str] = ()
     has_unknown_mechanism = True
 
     def __init__(self, specification: Specification) -> None:
@@ -60,8 +68,9 @@ class OwnRelation:
         self.inputs: Sequence[str] = [name for name in model.fields if name]
         self.text_inputs: Collection[str] = {"ec8"} & set(self.inputs)
         self.ranges = model.ranges
-        self.periods: Sequence[float] = sorted({*model.description.periods, *model.table.periods})
-        self.warning = model.warning()
+        self.periods: Sequence[float] = model.periods
+        assumptions = model.assumptions()
+        self.doubts: Sequence[str] = ["; ".join(assumptions)] if assumptions else []
         self.converts_magnitude = model.converts_magnitude
 
     def check(self, measure: Measure) -> None:
@@ -89,7 +98,8 @@ class OwnRelation:
                     cast(Columns, tuple(columns)), (out[0], out[1], out[2], out[3]), not strict
                 )
             except ValueError as error:
-                raise self.model.explain(error, measures) from None
+                # A strict caller asks about one row, and knows which it is.
+                raise self.model.explain(error, measures, None if strict else 0) from None
             return out
 
         if "rake" not in self.inputs or not (unknown := np.isnan(inputs["rake"])).any():
@@ -103,20 +113,47 @@ class OwnRelation:
 class Candidate:
     label: str
     relation: Relation
-    # From a logic tree: the default under None, and any others by measure.
-    weights: Mapping[Measure | None, float] = field(default_factory=dict)
+    # Its weights in each logic tree that has it, by the tree's name.
+    trees: dict[str, Weights] = field(default_factory=dict)
     region: str | None = None
 
+    @property
+    def weights(self) -> Weights:
+        """In the first tree that has it: the default under None, and any others by measure."""
+        return next(iter(self.trees.values()), {})
+
+    def weight_in(self, tree: str, measure: Measure) -> float:
+        weights = self.trees.get(tree, {None: 0.0})
+        return weights.get(measure, weights.get(measure.source, weights[None]))
+
     def component(self, measure: Measure) -> str:
-        return self.relation.component(measure)
+        return LARGER_HORIZONTAL if measure.is_mcs else self.relation.component(measure)
+
+    def check(self, measure: Measure) -> None:
+        self.relation.check(measure.source)
+        if measure.is_mcs:
+            to_larger(measure.source, self.relation.component(measure.source))
+
+    def refusal(self, measure: Measure) -> str | None:
+        """Why it cannot give this measure."""
+        try:
+            self.check(measure)
+        except ValueError as error:
+            return str(error)
+        return None
 
     def predict(
         self, measures: Sequence[Measure], inputs: Mapping[str, Array], strict: bool = False
     ) -> Array:
-        out = self.relation.evaluate([measure.predicted for measure in measures], inputs, strict)
+        """As `Relation.evaluate`. An intensity and its deviations are in degrees, and not in ln."""
+        out = self.relation.evaluate([measure.source for measure in measures], inputs, strict)
         out[0] += np.array([measure.ln_factor for measure in measures])[:, None]
         if not self.relation.description.splits_sigma:
             out[2:] = np.nan
+        for index, measure in enumerate(measures):
+            if measure.is_mcs:
+                component = self.relation.component(measure.source)
+                out[:, index] = as_mcs(measure.source, component, out[:, index])
         return out
 
     def outside(self, inputs: Mapping[str, Array]) -> Array:
@@ -127,7 +164,7 @@ class Candidate:
         return beyond
 
 
-def _relation(specification: Specification) -> Relation:
+def relation_of(specification: Specification) -> Relation:
     name = specification.name
     if name in MODELS:
         return OwnRelation(specification)
@@ -142,35 +179,68 @@ def _relation(specification: Specification) -> Relation:
 
 
 def load_candidates(
-    models: Any, logic_tree: FilePath | None, region: str | None, notes: Notes
+    models: Any, logic_tree: Any, region: str | None, notes: Notes
 ) -> list[Candidate]:
-    """The logic tree's branches, then the models."""
-    branches: list[Branch] = []
-    if logic_tree is not None:
-        branches, region = read_logic_tree(logic_tree, region, notes)
-    for given in as_list(models):
-        specification = parse_specification(given)
-        if all(specification != known for known, _ in branches):
-            branches.append((specification, {}))
-        else:
-            notes.add(f"{specification} is given twice, and taken once.")
-    if not branches:
-        raise ValueError("no model was given; name one or more, or a logic tree")
+    """The logic trees' branches, then the models. A model that two trees share is taken once."""
+    named, trees = models_and_trees(models, logic_tree)
+    loaded: list[tuple[Specification, Candidate]] = []
 
-    candidates: list[Candidate] = []
-    for number, (specification, weights) in enumerate(branches, start=1):
+    def load(specification: Specification, region: str | None) -> Candidate:
         label = str(specification)
-        if len(label) > 100 or any(label == other.label for other in candidates):
-            label = f"{specification.name} #{number}"
-        candidates.append(Candidate(label, _relation(specification), weights, region))
-        if warning := candidates[-1].relation.warning:
-            # Two branches may differ in their options alone.
-            notes.add_about(label, f"{warning.replace(f'{specification.name}:', '{model}:', 1)}.")
-        if "mixture_model" in specification.options:
-            notes.add_about(
-                label, "{model}: the mixture_model is left aside; σ is the model's own."
+        if len(label) > _LONGEST_LABEL or any(label == other.label for _, other in loaded):
+            label = f"{specification.name} #{len(loaded) + 1}"
+        candidate = Candidate(label, relation_of(specification), region=region)
+        loaded.append((specification, candidate))
+        _note_doubts(candidate, specification, notes)
+        return candidate
+
+    for tree in read_trees(trees, region, notes):
+        for specification, weights in tree.branches:
+            same = (x for own, x in loaded if own == specification and tree.name not in x.trees)
+            (next(same, None) or load(specification, tree.region)).trees[tree.name] = weights
+    for specification in map(specification_of, named):
+        if any(specification == known for known, _ in loaded):
+            notes.add(f"{specification} is given twice, and taken once.")
+        else:
+            load(specification, loaded[0][1].region if loaded else region)
+    if not loaded:
+        raise ValueError("no model was given; name one or more, or a logic tree")
+    return [candidate for _, candidate in loaded]
+
+
+def _note_doubts(candidate: Candidate, specification: Specification, notes: Notes) -> None:
+    # By its label, since two branches may differ in their options alone.
+    for doubt in candidate.relation.doubts:
+        notes.add_about(candidate.label, f"{{model}}: {doubt}.")
+    for remark in candidate.relation.remarks:
+        notes.add(f"{remark}.")
+    if "mixture_model" in specification.options:
+        note = "{model}: the mixture_model is left aside; σ is the model's own."
+        notes.add_about(candidate.label, note)
+
+
+def trees_of(candidates: Sequence[Candidate]) -> list[str]:
+    return list(dict.fromkeys(tree for candidate in candidates for tree in candidate.trees))
+
+
+def with_shared_spectrum(
+    measures: Sequence[Measure], candidates: Sequence[Candidate], periods: Sequence[float] = ()
+) -> list[Measure]:
+    """A bare SA or PSV becomes those of `periods` that every model has.
+
+    By default the periods are the first model's own.
+    """
+    if not any(measure.is_spectrum for measure in measures):
+        return list(measures)
+    shared = list(periods or candidates[0].relation.periods)
+    for candidate in candidates:
+        shared = [x for x in shared if not candidate.refusal(Measure("SA", x))]
+        if not shared:
+            lack = "none of the periods left" if candidate.relation.periods else "no spectrum"
+            raise ValueError(
+                f"SA stands for the periods all share, and {candidate.label} has {lack}"
             )
-    return candidates
+    return with_periods(measures, shared)
 
 
 def inputs_read_by(candidates: Sequence[Candidate]) -> set[str]:
@@ -188,10 +258,13 @@ def flag_mixtures(
     scales: dict[str, list[str]] = {}
     for candidate in candidates:
         for measure in measures:
-            if measure not in converted:
+            if measure not in converted and not measure.is_intensity:
                 components.setdefault(candidate.component(measure), {})[candidate.label] = None
-            for caution in candidate.relation.cautions(measure):
+            for caution in candidate.relation.cautions(measure.source):
                 notes.add(f"{caution}.")
+            if measure.is_mcs and not candidate.refusal(measure):
+                note = conversion_note(measure, candidate.relation.component(measure.source))
+                notes.add_about(candidate.label, f"{{model}}: {note}.")
         own_scale = candidate.relation.description.magnitude_scale
         scale = "Mw" if candidate.relation.converts_magnitude else own_scale
         scales.setdefault(scale, []).append(candidate.label)

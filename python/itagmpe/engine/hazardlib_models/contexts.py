@@ -71,8 +71,9 @@ def failure(gsim: Any, measures: Sequence[Measure], names: Collection[str]) -> E
 
 def computed(gsim: Any, measures: Sequence[Measure], inputs: Mapping[str, Array]) -> Array:
     """ln median, sigma, tau and phi, as (4, measures, rows)."""
-    # A MultiGMPE fails when it is asked for several.
-    if len(measures) > 1 and any(by_measure(each) is not None for each in family(gsim)):
+    # A MultiGMPE fails when it is asked for several, and several AvgSA are interpolated.
+    is_multiple = any(by_measure(each) is not None for each in family(gsim))
+    if len(measures) > 1 and (is_multiple or any(each.kind == "AvgSA" for each in measures)):
         return np.concatenate([computed(gsim, [each], inputs) for each in measures], axis=1)
     # Some models take one magnitude at a time, as the engine gives them.
     order = np.argsort(inputs["mag"], kind="stable")

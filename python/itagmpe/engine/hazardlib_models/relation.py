@@ -13,9 +13,23 @@ from openquake.hazardlib.gsim.gmpe_table import GMPETable
 from itagmpe.arrays import Array
 from itagmpe.engine.gmpe import COMPONENTS, ItalianGMPE
 from itagmpe.engine.hazardlib_models.building import built
-from itagmpe.engine.hazardlib_models.contexts import computed, inputs_of, is_text, longest_text
+from itagmpe.engine.hazardlib_models.contexts import (
+    computed,
+    failure,
+    inputs_of,
+    is_text,
+    longest_text,
+)
 from itagmpe.engine.hazardlib_models.periods import Periods
-from itagmpe.engine.hazardlib_models.wrappers import by_measure, family, kinds_of, parts
+from itagmpe.engine.hazardlib_models.wrappers import (
+    FIXED_AVERAGE,
+    MOVING_AVERAGE,
+    by_measure,
+    family,
+    kinds_of,
+    parts,
+)
+from itagmpe.engine.wrapping import check_averaged
 from itagmpe.measures import UNITS, Measure, spectral
 from itagmpe.models.description import Description, cautions_of, component_of
 from itagmpe.models.specification import Specification
@@ -54,10 +68,11 @@ class HazardlibRelation:
         said += [_FAULTS.get(type(each).__name__) for each in members]
         if self.portable.name != name:
             said.append(f"{name}: in TOML, the engine ignores the options of an alias; we do not")
-        self.warning = "; ".join(filter(None, dict.fromkeys(said))) or None
+        self.doubts: Sequence[str] = ()
+        self.remarks: Sequence[str] = list(filter(None, dict.fromkeys(said)))
 
         kinds = tuple(kind for kind in UNITS if kind in kinds_of(gsim))
-        trial = next((spectral(1.0) if kind == "SA" else Measure(kind) for kind in kinds), None)
+        trial = next((Measure(kind, float(kind.endswith("SA"))) for kind in kinds), None)
         self.inputs: Sequence[str] = inputs_of(gsim, trial)
         self.text_inputs: Collection[str] = set(filter(is_text, self.inputs))
         self._tables = _overlap(_extent(x) for x in parts(gsim) if isinstance(x, GMPETable))
@@ -110,6 +125,8 @@ class HazardlibRelation:
         for listed in filter(None, map(by_measure, family(self.gsim))):
             if str(measure) not in listed:
                 return f"{self.name}: {measure} is not among its measures, {', '.join(listed)}"
+        if measure.kind == "AvgSA":
+            return self._refusal_of_average(measure)
         if measure.kind != "SA" or self._periods is None:
             return None
         try:
@@ -120,6 +137,23 @@ class HazardlibRelation:
             return str(error)
         if measure.period not in self._periods:
             return f"{self.name}: {measure} is outside its periods ({self._periods})"
+        return None
+
+    def _refusal_of_average(self, measure: Measure) -> str | None:
+        for each in family(self.gsim):
+            kind = type(each).__name__
+            if kind == FIXED_AVERAGE and measure.period:
+                return f"{kind} averages over its own avg_periods; ask for AvgSA, with no period"
+            if kind == MOVING_AVERAGE and not measure.period:
+                return f"{kind} averages about a period; ask for one, as in AvgSA(1.0)"
+            if kind in (FIXED_AVERAGE, MOVING_AVERAGE) and isinstance(each.gmpe, ItalianGMPE):
+                try:
+                    check_averaged(each.gmpe._model, vars(each), [measure])
+                except ValueError as error:
+                    return str(error)
+                return None
+        if failure(self.gsim, [measure], self.inputs):
+            return f"{self.name}: {measure} is outside its periods"
         return None
 
     def evaluate(

@@ -1,5 +1,6 @@
 """Looks inside hazardlib's models that are made of other models."""
 
+import sys
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -9,7 +10,17 @@ from itagmpe.engine.tables import to_imt
 from itagmpe.measures import Measure
 
 # These take their measures, component and magnitude scale from the models that they hold.
-_TRANSPARENT = ("ModifiableGMPE", "SplitSigmaGMPE", "AvgGMPE", "MultiGMPE", "SiteTerm", "BasinTerm")
+_TRANSPARENT: tuple[str, ...] = (
+    "ModifiableGMPE",
+    "SplitSigmaGMPE",
+    "AvgGMPE",
+    "MultiGMPE",
+    "SiteTerm",
+    "BasinTerm",
+)
+# Over fixed periods, and about a given one.
+FIXED_AVERAGE, MOVING_AVERAGE = "GenericGmpeAvgSA", "GmpeIndirectAvgSA"
+_TRANSPARENT += (FIXED_AVERAGE, MOVING_AVERAGE)
 
 
 def _held(gsim: Any) -> Iterator[Any]:
@@ -56,6 +67,10 @@ def conditional_kinds(gsim: Any) -> set[str]:
 def kinds_of(gsim: Any) -> set[str]:
     if (chosen := by_measure(gsim)) is not None:
         return {name.partition("(")[0] for name in chosen}
+    if type(gsim).__name__ in (FIXED_AVERAGE, MOVING_AVERAGE):
+        # Older releases give the average, or nothing, whichever measure they are asked for.
+        passes_on = hasattr(sys.modules[type(gsim).__module__], "compute_imts_subset")
+        return {"AvgSA"} | (kinds_of(gsim.gmpe) if passes_on else set())
     if not type(gsim).__name__.endswith(_TRANSPARENT):
         return {kind.__name__ for kind in gsim.DEFINED_FOR_INTENSITY_MEASURE_TYPES}
     inner = [gsim.gmpe] if hasattr(gsim, "gmpe") else _held(gsim)
