@@ -17,7 +17,7 @@ from itagmpe.flatfiles.scenarios import DEPTH, Scenarios, check_settings, first_
 from itagmpe.measures import Measure, spectral
 from itagmpe.models.description import DISTANCES
 from itagmpe.selection.candidates import Candidate, inputs_read_by, trees_of
-from itagmpe.tabular.notes import Notes
+from itagmpe.tabular.notes import Notes, Weight
 
 T = TypeVar("T")
 
@@ -89,7 +89,7 @@ def curves(trellis: Trellis, candidates: Sequence[Candidate], notes: Notes) -> p
         if all(refusals):
             raise ValueError(refusals[0])
         for reason in filter(None, refusals):
-            notes.add(f"{reason}.")
+            notes.add(f"{reason}.", "measure", Weight.CHANGES)
     low, high = min(4, *magnitudes), max(7.5, *magnitudes)
     periods = {period for each in candidates for period in each.relation.description.periods}
     spectrum = [spectral(x) for x in _periods(periods)]
@@ -133,6 +133,8 @@ def _conversion(first: Candidate, candidate: Candidate, measure: Measure, notes:
             candidate.label,
             f"The PGA and SA of {{model}} are converted to the {first.component(measure)} "
             f"component of {first.label}, by the rule of {RULE}.",
+            "component",
+            Weight.CHANGES,
         )
     return ratio or 0.0
 
@@ -185,6 +187,8 @@ def _grid(
                 candidate.label,
                 "{model} {is|are} not drawn for a site class, mechanism, magnitude or distance "
                 "that {it|they} lack{s|}.",
+                "not drawn",
+                Weight.CHANGES,
             )
         means[candidate], outsides[candidate] = out[0], candidate.outside(inputs)
         frames.append(frame(candidate.label, out[0], out[1], outsides[candidate]))
@@ -219,7 +223,9 @@ def recordings(
             component = flatfile.component_for(measure, candidates[0].component(measure))
         except ValueError as error:
             if measure in trellis.measures:
-                flatfile.notes.add(f"No recordings of {measure} are drawn: {error}.")
+                flatfile.notes.add(
+                    f"No recordings of {measure} are drawn: {error}.", "not drawn", Weight.CHANGES
+                )
             continue
         columns = {
             "row": flatfile.sheet.rows,

@@ -12,7 +12,7 @@ from itagmpe.flatfiles.scenarios import LIMITS, Scenarios, check_settings, decod
 from itagmpe.measures import Measure
 from itagmpe.prediction import each_with_periods, ranges_exceeded
 from itagmpe.selection.candidates import Candidate, flag_mixtures, inputs_read_by
-from itagmpe.tabular.notes import Notes
+from itagmpe.tabular.notes import Notes, Weight
 
 MOST_IN_GRID = 100_000
 _LARGEST_LN = 700
@@ -140,8 +140,8 @@ def predicted_by(
         raise ValueError(f"{place(refused)}{candidate.label} gives no finite value")
     if lacking.any():
         note = "{model} {has|have} fewer periods on some sites; the others are left out."
-        scenarios.notes.add_about(candidate.label, note)
+        scenarios.notes.add_about(candidate.label, note, "left out", Weight.CHANGES)
     if beyond := ranges_exceeded(candidate.relation.ranges, inputs):
         note = f"{{model}} {{is|are}} used outside {{its|their}} calibrated range: {beyond}."
-        scenarios.notes.add_about(candidate.label, note)
+        scenarios.notes.add_about(candidate.label, note, "range", Weight.CHANGES)
     return out

@@ -15,7 +15,7 @@ from itagmpe.models.description import VERTICAL
 from itagmpe.selection.candidates import Candidate, OwnRelation, flag_mixtures
 from itagmpe.statistics import scores
 from itagmpe.statistics.random_effects import Split, split_residuals
-from itagmpe.tabular.notes import Notes, counted
+from itagmpe.tabular.notes import Notes, Weight, counted
 from itagmpe.tabular.progress import progress
 
 # Each holds a model's predictions for every row, so more would cost memory.
@@ -103,6 +103,8 @@ def score_all(
                     candidate.label,
                     f"{measure}: left out {counted(lost, 'record')}, whose site class, mechanism "
                     "or range {model} {does|do} not cover.",
+                    "left out",
+                    Weight.CHANGES,
                 )
             uncovered |= usable & ~valid
         own = {
@@ -112,10 +114,11 @@ def score_all(
         flatfile.note_unusable(measure, needed, own)
         rows = np.flatnonzero(keep & ~uncovered)
         if not rows.size:
-            causes = " ".join(note for note in notes if "left out" in note.lower())
+            causes = " ".join(notes.about("left out"))
             raise ValueError(f"no record is left to score {measure} on. {causes}")
         if len(rows) < flatfile.count:
-            notes.add(f"{measure} is scored on {len(rows):,} of {flatfile.count:,} records.")
+            note = f"{measure} is scored on {len(rows):,} of {flatfile.count:,} records."
+            notes.add(note, "scored", Weight.CHANGES)
         groups = [None if each is None else each[rows] for each in (events, stations)]
         for candidate, predicted in predictions.items():
             component = components[candidate, measure]
@@ -147,7 +150,7 @@ def score_if_possible(
         check_comparable(candidates, measures)
         return score_all(flatfile, candidates, measures, in_range=False)
     except ValueError as error:
-        flatfile.notes.add(f"{failure}: {error}.")
+        flatfile.notes.add(f"{failure}: {error}.", "scored", Weight.CHANGES)
         return []
 
 
@@ -155,12 +158,12 @@ def _component(flatfile: Flatfile, candidate: Candidate, measure: Measure) -> st
     wanted = candidate.component(measure)
     found = flatfile.component_for(measure, wanted)
     if found == UNSTATED:
-        flatfile.notes.add(flatfile.unstated_note())
+        flatfile.notes.add(flatfile.unstated_note(), "component")
     elif found != wanted:
         note = (
             f"The flatfile lacks the {wanted} component of {{model}}; {found} is used, unconverted."
         )
-        flatfile.notes.add_about(candidate.label, note)
+        flatfile.notes.add_about(candidate.label, note, "component", Weight.CHANGES)
     return found
 
 
@@ -215,7 +218,7 @@ def _usable_by_all(
             causes["outside the range of"] = predicted.outside
         for cause, rows in causes.items():
             note = f"Left out {counted(rows.sum(), 'record')} {cause} {{model}}."
-            notes.add_about(candidate.label, note)
+            notes.add_about(candidate.label, note, "left out", Weight.CHANGES)
             usable &= ~rows
     return usable
 
@@ -227,6 +230,6 @@ def _note_limits(results: Sequence[Score], notes: Notes) -> None:
             shares[score.candidate.label] = score.share_outside
     if shares:
         listed = ", ".join(f"{label} {share:.1%}" for label, share in shares.items())
-        notes.add(f"Records kept outside the calibrated range: {listed}.")
+        notes.add(f"Records kept outside the calibrated range: {listed}.", "range", Weight.CHANGES)
     if any(math.isnan(score.split.tau) for score in results):
         notes.add("tau is blank: it takes event ids, two events, and one with two records.")

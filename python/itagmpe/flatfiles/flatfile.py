@@ -22,7 +22,7 @@ from itagmpe.geometry.rupture import Rupture
 from itagmpe.measures import Measure, spectral
 from itagmpe.models.description import LARGER_HORIZONTAL, VERTICAL
 from itagmpe.models.table import WIDEST_GAP, Table
-from itagmpe.tabular.notes import counted
+from itagmpe.tabular.notes import Weight, counted
 from itagmpe.tabular.sheet import Sheet
 
 
@@ -167,7 +167,8 @@ class Flatfile(Inputs):
         for component in used:
             if found := self.unusable(measure, component):
                 which = f" ({component})" if len(used) > 1 else ""
-                self.notes.add(f"{measure}{which}: left out {', '.join(found)}.")
+                note = f"{measure}{which}: left out {', '.join(found)}."
+                self.notes.add(note, "left out", Weight.CHANGES)
                 for number, (noun, rest) in enumerate(FAULTS, start=1):
                     words = rest.strip() or f"with a{'n' * (noun[0] == 'i')} {noun}"
                     rows = self._causes[measure, component] == number

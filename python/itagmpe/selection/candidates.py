@@ -17,7 +17,7 @@ from itagmpe.models.naming import specification_of
 from itagmpe.models.specification import Specification
 from itagmpe.selection.logic_tree import Weights
 from itagmpe.selection.trees import models_and_trees, read_trees
-from itagmpe.tabular.notes import Notes
+from itagmpe.tabular.notes import Notes, Weight
 from itagmpe.tabular.spelling import suggestion
 
 _LONGEST_LABEL = 100
@@ -211,12 +211,12 @@ def load_candidates(
 def _note_doubts(candidate: Candidate, specification: Specification, notes: Notes) -> None:
     # By its label, since two branches may differ in their options alone.
     for doubt in candidate.relation.doubts:
-        notes.add_about(candidate.label, f"{{model}}: {doubt}.")
+        notes.add_about(candidate.label, f"{{model}}: {doubt}.", "model", Weight.CHANGES)
     for remark in candidate.relation.remarks:
-        notes.add(f"{remark}.")
+        notes.add(f"{remark}.", "model", Weight.CHANGES)
     if "mixture_model" in specification.options:
         note = "{model}: the mixture_model is left aside; σ is the model's own."
-        notes.add_about(candidate.label, note)
+        notes.add_about(candidate.label, note, "sigma", Weight.CHANGES)
 
 
 def trees_of(candidates: Sequence[Candidate]) -> list[str]:
@@ -261,14 +261,14 @@ def flag_mixtures(
             if measure not in converted and not measure.is_intensity:
                 components.setdefault(candidate.component(measure), {})[candidate.label] = None
             for caution in candidate.relation.cautions(measure.source):
-                notes.add(f"{caution}.")
+                notes.add(f"{caution}.", "model", Weight.CHANGES)
             if measure.is_mcs and not candidate.refusal(measure):
                 note = conversion_note(measure, candidate.relation.component(measure.source))
-                notes.add_about(candidate.label, f"{{model}}: {note}.")
+                notes.add_about(candidate.label, f"{{model}}: {note}.", "intensity")
         own_scale = candidate.relation.description.magnitude_scale
         scale = "Mw" if candidate.relation.converts_magnitude else own_scale
         scales.setdefault(scale, []).append(candidate.label)
     for what, groups in (("components", components), ("magnitude scales", scales)):
         if len(groups) > 1:
             listed = "; ".join(f"{key} ({', '.join(labels)})" for key, labels in groups.items())
-            notes.add(f"Mixed {what}, not converted: {listed}.")
+            notes.add(f"Mixed {what}, not converted: {listed}.", "mixed", Weight.CHANGES)

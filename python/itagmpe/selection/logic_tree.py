@@ -2,7 +2,6 @@
 
 import math
 import os
-import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeAlias, TypeVar
@@ -10,9 +9,10 @@ from xml.etree import ElementTree as ET
 
 from itagmpe.measures import Measure, parse_measure
 from itagmpe.models.specification import Specification, parse_specification, with_files
-from itagmpe.tabular.notes import Notes
+from itagmpe.tabular.notes import Notes, Weight
 from itagmpe.tabular.output import printable
 from itagmpe.tabular.text_files import FilePath, read_text
+from itagmpe.tabular.xml_files import parse_xml
 
 DEFAULT_REGION = "Active Shallow Crust"
 _WEIGHT_STEPS = 10**6
@@ -29,18 +29,12 @@ def read_logic_tree(
     path: FilePath, region: str | None, notes: Notes
 ) -> tuple[list[Branch], str | None]:
     """One region's branches, and its name."""
-    # The text is decoded already, whatever its declaration claims.
-    text = re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", read_text(path, limit_mb=16))
-    if "<!ENTITY" in text:
-        raise ValueError(f"{path} declares XML entities, which a logic tree does not use")
-    try:
-        root = ET.fromstring(text)
-    except ET.ParseError as error:
-        raise ValueError(f"{path} is not well-formed XML: {error}") from None
+    root = parse_xml(read_text(path, limit_mb=16), str(path))
     trees = root.findall("{*}logicTree") or [root]
     if len(trees) > 1:
         first = trees[0].get("logicTreeID", "unnamed")
-        notes.add(f"Of the file's {len(trees)} logic trees, the first ({first}) is taken.")
+        note = f"Of the file's {len(trees)} logic trees, the first ({first}) is taken."
+        notes.add(note, "tree", Weight.CHANGES)
     sets: dict[str, ET.Element] = {}
     for each in trees[0].iterfind(".//{*}logicTreeBranchSet[@uncertaintyType='gmpeModel']"):
         name = each.get("applyToTectonicRegionType", "*")
@@ -52,7 +46,7 @@ def read_logic_tree(
         raise ValueError(f"{path} has no branch set of type gmpeModel")
     if region is None and len(sets) > 1 and DEFAULT_REGION in sets:
         region = DEFAULT_REGION
-        notes.add(f"Of the logic tree's regions, {region} is taken (see --trt).")
+        notes.add(f"Of the logic tree's regions, {region} is taken (see --trt).", "tree")
     if region not in sets and (len(sets) > 1 or (region and "*" not in sets)):
         raise ValueError(f"{path} is for {', '.join(map(repr, sets))}; choose one with --trt")
     chosen = sets.get(region or "", next(iter(sets.values())))
@@ -60,10 +54,11 @@ def read_logic_tree(
     branches = list(zip(models, _read_each(chosen, path, _weights), strict=True))
     for measure, total in _sums([weights for _, weights in branches]).items():
         if abs(total - 1) >= _TOLERANCE:
-            notes.add(f"The weights{_for(measure)} add up to {total:.8g}, so they give no mean.")
+            note = f"The weights{_for(measure)} add up to {total:.8g}, so they give no mean."
+            notes.add(note, "tree", Weight.CHANGES)
     real = [each for each in branches if each[0].name != "DummyGMPE" or any(each[1].values())]
     if len(real) < len(branches):
-        notes.add("The logic tree's DummyGMPE, of weight 0, is skipped.")
+        notes.add("The logic tree's DummyGMPE, of weight 0, is skipped.", "tree")
     return real, chosen.get("applyToTectonicRegionType")
 
 
@@ -117,7 +112,9 @@ def _model(branch: ET.Element, folder: Path, notes: Notes) -> Specification:
         beside, here = folder / path, Path(path)
         # The engine looks for an inner model's file in the working folder, and trees rely on that.
         if is_nested and here.exists() and not beside.exists():
-            notes.add(f"There is no {beside}, so {here.absolute()} is read.")
+            notes.add(
+                f"There is no {beside}, so {here.absolute()} is read.", "file", Weight.CHANGES
+            )
             return path
         return str(beside)
 
