@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -93,3 +94,15 @@ def example_frame():
 
 def notes_of(frame):
     return "\n".join(frame.attrs["notes"])
+
+
+def results_of(folder):
+    """Every file's content by its name, less the record of the run, which names the options."""
+    files = {
+        x.relative_to(folder).as_posix(): x.read_bytes() for x in folder.rglob("*") if x.is_file()
+    }
+    return {
+        name: re.sub(rb'(?s)<details id="made">.*', b"", content)
+        for name, content in files.items()
+        if name not in ("run.toml", ".itagmpe")
+    }

@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from itagmpe.prediction import Prediction
     from itagmpe.waveforms.oscillators import response_spectrum, rotd
 
+    __version__: str
+
 __all__ = [
     "AssumptionWarning",
     "CalibrationWarning",
@@ -84,6 +86,10 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> object:
+    if name == "__version__":
+        from importlib.metadata import version
+
+        return version("itagmpe")
     if name not in _HOMES:
         raise AttributeError(f"module 'itagmpe' has no attribute {name!r}")
     return getattr(importlib.import_module(f"itagmpe.{_HOMES[name]}"), name)

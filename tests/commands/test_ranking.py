@@ -109,7 +109,8 @@ def test_a_files_text_stays_text(tmp_path):
     page = (tmp_path / "out" / "report.html").read_text()
     assert "&lt;script&gt;$_$.csv" in page
     assert "<script" not in page
-    assert re.findall(r'(?:src|href)="(.{10})', page) == ["data:image"] * 2
+    assert re.findall(r'src="(.{10})', page) == ["data:image"] * 2
+    assert all((tmp_path / "out" / x).is_file() for x in re.findall(r'href="([^#"]+)"', page))
     [branches] = ET.parse(tmp_path / "out" / "gmpe_logic_tree.xml").iterfind(
         ".//{*}logicTreeBranchSet"
     )

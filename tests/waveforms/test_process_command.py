@@ -8,7 +8,7 @@ from recordings import DT, REPI, motion, only_row, peer_text, write_dyna, write_
 import itagmpe
 from itagmpe.cli import main
 from itagmpe.reports import records_page
-from support import EXAMPLES, shared
+from support import EXAMPLES, results_of, shared
 
 RECORDS = EXAMPLES / "records"
 MOTION = motion(seconds=40)
@@ -32,7 +32,14 @@ def test_the_example_and_its_saved_records(tmp_path, capsys):
 
     assert main(["process", str(RECORDS), "--no-report", "--out", str(out)]) == 0
     left = {path.name for path in out.iterdir()}
-    assert left == {".itagmpe", "flatfile.csv", "fourier.csv", "rejected.csv", "notes.txt"}
+    assert left == {
+        ".itagmpe",
+        "flatfile.csv",
+        "fourier.csv",
+        "rejected.csv",
+        "notes.txt",
+        "run.toml",
+    }
 
 
 def test_columns_are_esms():
@@ -65,7 +72,7 @@ def test_processes_and_a_dask_cluster_give_the_same_files(tmp_path):
 
     def files(name, **options):
         itagmpe.process(RECORDS, out=tmp_path / name, save_records=True, **options)
-        return {x.name: x.read_bytes() for x in (tmp_path / name).rglob("*") if x.is_file()}
+        return results_of(tmp_path / name)
 
     alone = files("alone")
     assert files("jobs", jobs=2) == alone

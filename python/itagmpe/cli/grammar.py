@@ -8,6 +8,8 @@ import argparse
 import importlib
 from typing import Any, NoReturn
 
+import itagmpe
+
 COMMANDS = (
     "models",
     "predict",
@@ -30,14 +32,16 @@ class _Parser(argparse.ArgumentParser):
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        from importlib.metadata import version
-
-        print(f"itagmpe {version('itagmpe')}")
+        print(f"itagmpe {itagmpe.__version__}")
         parser.exit()
 
 
 def parser() -> argparse.ArgumentParser:
-    top = _Parser(prog="itagmpe", description="Italian ground-motion models for OpenQuake.")
+    top = _Parser(
+        prog="itagmpe",
+        description="Italian ground-motion models for OpenQuake.",
+        epilog="With ITAGMPE_TRACEBACK=1 in the environment, an error shows its traceback.",
+    )
     top.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = top.add_subparsers(dest="command", metavar="COMMAND")
     for name in COMMANDS:

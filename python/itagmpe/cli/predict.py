@@ -53,5 +53,5 @@ def run(options: Namespace) -> None:
     elif options.out == "-":
         sys.stdout.buffer.write(csv_text([table, *rows_of(table)]).encode())
     else:
-        write_predictions(Path(options.out), table, (options.table, tree, options.rupture))
+        write_predictions(Path(options.out), table, (options.table, tree, options.rupture), notes)
     print_notes(notes)

@@ -13,8 +13,12 @@ from itagmpe.calibration.results.diagnostics import diagnose
 from itagmpe.calibration.results.tables import region_options, tables
 from itagmpe.calibration.settings import checked_settings
 from itagmpe.calibration.study import Study, study
-from itagmpe.commands.folders import check_folder, staged
-from itagmpe.commands.results import with_notes, write_files, write_frame, write_notes
+from itagmpe.commands.results import (
+    recorded,
+    results_in,
+    with_notes,
+    write_frame,
+)
 from itagmpe.models.stochastic.parameters_file import FILE_NAME, parameters_text, rounded
 from itagmpe.selection.stress_drop_tree import stress_drop_tree
 from itagmpe.tabular.notes import Notes, counted
@@ -23,6 +27,7 @@ from itagmpe.tabular.text_files import FilePath
 from itagmpe.waveforms.options import as_sources
 
 
+@recorded
 def calibrate(
     inputs: Any,
     method: str = "weak-motion",
@@ -50,7 +55,6 @@ def calibrate(
     the "notes", the "model", which `predict_table`, `compare` and `rank` take, and the other
     "tables", as DataFrames by the name of their file.
     """
-    check_folder(out, "calibrate")
     settings = checked_settings(
         fix,
         method=method,
@@ -82,18 +86,19 @@ def calibrate(
         try:
             done = study(gathered(pd.concat(rows, ignore_index=True), notes), settings, notes)
         except ValueError as error:
-            raise ValueError(f"{error}{_keep_measurements(measured, out, protected)}") from None
+            raise ValueError(
+                f"{error}{_keep_measurements(measured, out, protected, notes)}"
+            ) from None
     diagnose(done, notes)
     results, options = tables(done), region_options(done)
     if out is not None:
-        with staged(out, protected, "calibrate") as folder, showing_progress():
-            _write_model(folder, done, trt)
-            _write_tables(folder, results | measured)
+        with results_in(out, notes, protected) as written, showing_progress():
+            _write_model(written.folder, done, trt)
+            _write_tables(written.folder, results | measured)
             if report:
                 from itagmpe.reports.calibration_page import calibration_report
 
-                write_files(folder, calibration_report(done, results, notes))
-            write_notes(folder, notes)
+                written.page = calibration_report(done, results)
     frame = results.pop("uncertainties")
     frame.attrs["tables"] = _Tables(results | measured)
     frame.attrs["model"] = ("WeakMotionRVT", {key: rounded(x) for key, x in options.items()})
@@ -130,11 +135,13 @@ def _write_tables(folder: Path, frames: Mapping[str, pd.DataFrame]) -> None:
 
 
 def _keep_measurements(
-    measured: Mapping[str, pd.DataFrame], out: FilePath | None, inputs: Sequence[Any]
+    measured: Mapping[str, pd.DataFrame], out: FilePath | None, inputs: Sequence[Any], notes: Notes
 ) -> str:
     """They took time, and show why the fit failed. An earlier model's folder is left whole."""
     if not measured or out is None or Path(out, FILE_NAME).exists():
         return ""
-    with staged(out, inputs, "calibrate") as folder:
-        _write_tables(folder, measured)
-    return f". What was measured and rejected is in {out}"
+    with results_in(out, notes, inputs) as written:
+        _write_tables(written.folder, measured)
+    return f". What was measured and rejected is in {out}" + "".join(
+        f". {x}" for x in notes.about("kept")
+    )

@@ -5,8 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from itagmpe.commands.folders import check_folder, staged
-from itagmpe.commands.results import with_notes, write_files, write_frame, write_notes
+from itagmpe.commands.results import (
+    recorded,
+    results_in,
+    with_notes,
+    write_frame,
+)
 from itagmpe.comparison.curves import PANEL_DISTANCES, Trellis, curves, recordings
 from itagmpe.comparison.likeness import likeness_of
 from itagmpe.comparison.scoring import score_if_possible
@@ -18,6 +22,7 @@ from itagmpe.tabular.progress import showing_progress
 from itagmpe.tabular.text_files import FilePath
 
 
+@recorded
 def compare(
     models: Any = None,
     imts: str | Iterable[str] = ("PGA", "SA(1.0)"),
@@ -43,7 +48,6 @@ def compare(
     `out`, it writes what `itagmpe compare` does. The result's `attrs` hold the "notes", and the
     "likeness": the root mean square difference of ln median, by one model and then the other.
     """
-    check_folder(out, "compare")
     notes = Notes()
     candidates = load_candidates(models, logic_tree, trt, notes)
     measures = distinct_measures(imts)
@@ -63,14 +67,14 @@ def compare(
             "was given"
         )
     if out is not None:
-        with staged(out, (flatfile, logic_tree, rupture), "compare") as folder, showing_progress():
+        with results_in(out, notes) as written, showing_progress():
             for plot, part in table.groupby("plot"):
-                write_frame(folder / f"{plot}.csv", part.drop(columns="plot"))
+                write_frame(written.folder / f"{plot}.csv", part.drop(columns="plot"))
             if likeness is not None:
-                write_frame(folder / "likeness.csv", likeness.matrix())
-                write_frame(folder / "likeness_map.csv", likeness.map())
+                write_frame(written.folder / "likeness.csv", likeness.matrix())
+                write_frame(written.folder / "likeness_map.csv", likeness.map())
             if points is not None:
-                write_frame(folder / "recordings.csv", points)
+                write_frame(written.folder / "recordings.csv", points)
             if report:
                 from itagmpe.reports.comparison_pages import comparison_report
 
@@ -78,8 +82,6 @@ def compare(
                 results = (
                     score_if_possible(records, candidates, measures, failure) if records else []
                 )
-                files = comparison_report(trellis, table, likeness, points, results, records, notes)
-                write_files(folder, files)
-            write_notes(folder, notes)
+                written.page = comparison_report(trellis, table, likeness, points, results, records)
     table.attrs["likeness"] = likeness.matrix().set_index("model").to_dict() if likeness else {}
     return with_notes(table, notes)

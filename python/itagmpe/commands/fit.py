@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from itagmpe.commands.folders import check_folder, staged
 from itagmpe.commands.regression_fit import RegressionFit
-from itagmpe.commands.results import with_notes, write_notes
+from itagmpe.commands.results import recorded, results_in, with_notes
 from itagmpe.commands.stochastic_fit import StochasticFit
 from itagmpe.fitting.methods import METHODS
 from itagmpe.fitting.refit import provenance, refit
@@ -27,6 +26,7 @@ STOCHASTIC = "stochastic"
 MOST_RESAMPLES = 1000
 
 
+@recorded
 def fit(
     flatfile: Any,
     form: str = "ita10",
@@ -58,7 +58,6 @@ def fit(
     With `out`, it writes what `itagmpe fit` does. The result's `attrs` hold the "notes", the
     "uncertainties" as a list of dicts, and the "model", which `compare` and `rank` take.
     """
-    check_folder(out, "fit")
     given = {"form": form, "component": component, "distance": distance, "prior": prior}
     options = Options("fit", given, given)
     form = options.choice("form", (*METHODS, STOCHASTIC)) or "ita10"
@@ -83,9 +82,8 @@ def fit(
             made = refit(records, form, measures or [PGA], wanted, held, bootstrap, seed, query)
             result = RegressionFit(records, made)
         if out is not None:
-            with staged(out, (flatfile, rupture, prior), "fit") as folder:
-                result.write(folder, trt, report)
-                write_notes(folder, notes)
+            with results_in(out, notes) as written:
+                result.write(written, trt, report)
     return with_notes(result.frame(), notes)
 
 

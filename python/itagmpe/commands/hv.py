@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from itagmpe.arrays import Array
-from itagmpe.commands.folders import check_folder, staged
 from itagmpe.commands.recordings import (
     files_among,
     note_records,
@@ -20,7 +19,12 @@ from itagmpe.commands.recordings import (
     rejection_note,
     write_rejected,
 )
-from itagmpe.commands.results import with_notes, write_files, write_frame, write_notes
+from itagmpe.commands.results import (
+    recorded,
+    results_in,
+    with_notes,
+    write_frame,
+)
 from itagmpe.tabular.notes import Notes, counted
 from itagmpe.tabular.parallel import check_jobs, ordered_map
 from itagmpe.tabular.progress import progress, showing_progress
@@ -49,6 +53,7 @@ class _Part:
     notes: tuple[str, ...] = ()
 
 
+@recorded
 def hv(
     paths: Any,
     *,
@@ -78,7 +83,6 @@ def hv(
     With `out`, it writes what `itagmpe hv` does. The result's `attrs` hold the "notes", and the
     "peaks" and the "rejected" records as lists of dictionaries.
     """
-    check_folder(out, "hv")
     check_jobs(jobs, executor)
     if method not in METHODS:
         raise ValueError(f"method must be {', '.join(METHODS)}; not {method!r}")
@@ -118,15 +122,14 @@ def hv(
     )
     peaks = pd.DataFrame([_peak(key, each, grids[key[1]], notes) for key, each in sums.items()])
     if out is not None:
-        with staged(out, files_among(paths, options), "hv") as folder, showing_progress():
-            write_frame(folder / "hv.csv", curves)
-            write_frame(folder / "peaks.csv", peaks)
-            write_rejected(folder, rejected)
-            write_notes(folder, notes)
+        with results_in(out, notes, files_among(paths, options)) as written, showing_progress():
+            write_frame(written.folder / "hv.csv", curves)
+            write_frame(written.folder / "peaks.csv", peaks)
+            write_rejected(written.folder, rejected)
             if report:
                 from itagmpe.reports.hv_page import hv_report
 
-                write_files(folder, hv_report(curves, peaks, rejected_frame(rejected), notes))
+                written.page = hv_report(curves, peaks, rejected_frame(rejected))
     curves.attrs["peaks"] = peaks.to_dict("records")
     curves.attrs["rejected"] = rejected_frame(rejected).to_dict("records")
     result: pd.DataFrame = with_notes(curves, notes)

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from itagmpe.arrays import Array
-from itagmpe.commands.folders import staged
-from itagmpe.commands.results import with_notes
+from itagmpe.commands.results import with_notes, write_one_file
 from itagmpe.comparison.predictions import grid_of, prediction_columns
 from itagmpe.flatfiles.reading import Reading, read_flatfile
 from itagmpe.measures import distinct_measures
@@ -99,6 +98,7 @@ def _cells(column: Array) -> list[Any]:
     return [signed.get(cell, cell) for cell in cells] if signed else cells
 
 
-def write_predictions(path: Path, table: Mapping[str, Array], inputs: Sequence[Any]) -> None:
-    with staged(path.parent, inputs) as folder:
-        (folder / path.name).write_text(csv_text([table, *rows_of(table)]), encoding="utf-8")
+def write_predictions(
+    path: Path, table: Mapping[str, Array], inputs: Sequence[Any], notes: Notes
+) -> None:
+    write_one_file(path, csv_text([table, *rows_of(table)]), inputs, notes)

@@ -14,7 +14,6 @@ import numpy as np
 import pandas as pd
 
 from itagmpe.arrays import Array
-from itagmpe.commands.folders import check_folder, staged
 from itagmpe.commands.recordings import (
     files_among,
     note_records,
@@ -23,7 +22,7 @@ from itagmpe.commands.recordings import (
     rejection_note,
     write_rejected,
 )
-from itagmpe.commands.results import with_notes, write_files, write_notes
+from itagmpe.commands.results import recorded, results_in, with_notes, write_files
 from itagmpe.flatfiles.writing import FlatfileLayout, describe_record, fourier_header, fourier_line
 from itagmpe.reports.record_drawing import record_drawing
 from itagmpe.tabular.notes import Notes, counted
@@ -58,6 +57,7 @@ class _Result:
     drawn_at: tuple[int, int] = (0, 0)
 
 
+@recorded
 def process(
     paths: Any,
     *,
@@ -90,7 +90,6 @@ def process(
     With `out`, it writes what `itagmpe process` does. The result's `attrs` hold the "notes", and
     the "rejected" records as a list of dictionaries. An `executor`'s workers read the same paths.
     """
-    check_folder(out, "process")
     check_jobs(jobs, executor)
     if save_records and out is None:
         raise ValueError("save_records needs out, the folder to save them in")
@@ -116,10 +115,12 @@ def process(
         stack.enter_context(showing_progress())
         stack.callback(close_archives)
         found = find_records(paths, options, notes, out)
-        folder = None
+        # The pages are written as `written` closes, and read the drawings then.
+        drawings = stack.enter_context(tempfile.TemporaryFile())
+        written = folder = None
         if out is not None:
-            folder = stack.enter_context(staged(out, files_among(paths, options), "process"))
-        drawings = stack.enter_context(tempfile.TemporaryFile(dir=folder))
+            written = stack.enter_context(results_in(out, notes, files_among(paths, options)))
+            folder = written.folder
         work = functools.partial(_result, measurer, out is not None, report, saving)
         arriving = ordered_map(work, found.pending, jobs, executor)
         results = [
@@ -137,12 +138,11 @@ def process(
         layout = FlatfileLayout(measurer)
         described = [describe_record(result.record) for result in kept]
         table = layout.frame(described, [result.values for result in kept])
-        if folder is not None:
-            _write_tables(folder, layout, described, kept)
-            write_rejected(folder, rejected)
-            write_notes(folder, notes)
+        if written is not None:
+            _write_tables(written.folder, layout, described, kept)
+            write_rejected(written.folder, rejected)
             if report:
-                _write_report(folder, table, rejected, notes, results, drawings)
+                written.more_pages = _pages(table, rejected, results, drawings)
     if not kept:
         raise nothing_usable(rejected)
     table.attrs["rejected"] = rejected_frame(rejected).to_dict("records")
@@ -231,14 +231,12 @@ def _write_tables(
             fourier.write(fourier_line(row, result.fourier))
 
 
-def _write_report(
-    folder: Path,
+def _pages(
     table: pd.DataFrame,
     rejected: Sequence[Rejection],
-    notes: Notes,
     results: Sequence[_Result],
     drawings: IO[bytes],
-) -> None:
+) -> dict[str, Any]:
     from itagmpe.reports.records_page import Card, records_report, summary_of
 
     def drawing_at(place: tuple[int, int]) -> str:
@@ -252,6 +250,4 @@ def _write_report(
         for x in results
         if x.drawn_at[1]
     ]
-    for name, page in records_report(table, rejected_frame(rejected), notes, cards, drawing_at):
-        with (folder / name).open("wb") as file:
-            file.writelines(page)
+    return dict(records_report(table, rejected_frame(rejected), cards, drawing_at))

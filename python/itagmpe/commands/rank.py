@@ -6,9 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from itagmpe.commands.folders import check_folder, staged
 from itagmpe.commands.residual_files import write_record_files
-from itagmpe.commands.results import with_notes, write_files, write_frame, write_notes
+from itagmpe.commands.results import (
+    recorded,
+    results_in,
+    with_notes,
+    write_frame,
+)
 from itagmpe.comparison.ranking import COLUMNS, ranking_table
 from itagmpe.comparison.residuals import residuals_frame
 from itagmpe.comparison.scoring import Score, check_comparable, score_all
@@ -22,6 +26,7 @@ from itagmpe.tabular.progress import showing_progress
 from itagmpe.tabular.text_files import FilePath
 
 
+@recorded
 def rank(
     flatfile: Any,
     models: Any = None,
@@ -45,22 +50,21 @@ def rank(
     With `out`, it writes what `itagmpe rank` does. The result's `attrs` hold the "notes", and the
     logic tree's "weights" by model.
     """
-    check_folder(out, "rank")
     notes = Notes()
     candidates = load_candidates(models, logic_tree, trt, notes)
     reading = Reading(query, columns, units, settings, rupture, free_field, convert_components)
     records, results = _score(flatfile, reading, candidates, imts, in_range, notes)
     table = ranking_table(results)
     if out is not None:
-        with staged(out, (flatfile, logic_tree, rupture), "rank") as folder:
+        with results_in(out, notes) as written:
             branches = [(x.relation.portable, table.attrs["weights"][x.label]) for x in candidates]
             tree = logic_tree_text(branches, trt or candidates[0].region, out)
-            _write(folder, table, results, records, tree)
+            _write(written.folder, table, results, records, tree)
             if report:
                 from itagmpe.reports.comparison_pages import ranking_report
 
                 with showing_progress():
-                    write_files(folder, ranking_report(results, records))
+                    written.page = ranking_report(results, records)
     return with_notes(table, notes)
 
 
@@ -110,4 +114,3 @@ def _write(
     write_frame(folder / "diagnostics.csv", table.drop(columns=COLUMNS[2:]))
     write_record_files(folder, results, records)
     (folder / "gmpe_logic_tree.xml").write_text(tree, encoding="utf-8")
-    write_notes(folder, records.notes)

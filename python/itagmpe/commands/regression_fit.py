@@ -1,10 +1,8 @@
 """The results of `fit` for a paper's form."""
 
-from pathlib import Path
-
 import pandas as pd
 
-from itagmpe.commands.results import write_files, write_frame
+from itagmpe.commands.results import Results, write_frame
 from itagmpe.comparison.refit_check import check_refit
 from itagmpe.fitting.methods import METHODS
 from itagmpe.fitting.refit import COEFFICIENTS, Refit
@@ -25,7 +23,8 @@ class RegressionFit:
         table.attrs.update(uncertainties=self.made.uncertainties.to_dict("records"), model=model)
         return table
 
-    def write(self, folder: Path, trt: str | None, report: bool) -> None:
+    def write(self, written: Results, trt: str | None, report: bool) -> None:
+        folder = written.folder
         made = self.made
         (folder / COEFFICIENTS).write_text(made.coefficients.text(), encoding="utf-8")
         write_frame(folder / "uncertainties.csv", made.uncertainties)
@@ -37,4 +36,4 @@ class RegressionFit:
 
             method = METHODS[made.coefficients.form]
             check = check_refit(made.candidate, method, made.results, self.records)
-            write_files(folder, fit_report(made.uncertainties, *check, self.records))
+            written.page = fit_report(made.uncertainties, *check, self.records)

@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import warnings
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -11,10 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from itagmpe.alerts import AssumptionWarning
 from itagmpe.arrays import Array
-from itagmpe.commands.folders import check_folder, staged
-from itagmpe.commands.results import write_files, write_notes
+from itagmpe.commands.results import recorded, results_in, warn_of, write_files
 from itagmpe.geometry.plane import Point
 from itagmpe.geometry.rupture import Rupture, sized_rupture
 from itagmpe.geometry.rupture_file import read_rupture
@@ -41,6 +38,7 @@ from itagmpe.waveforms.measuring import COMPONENTS, Measurer
 _BATCH, _SAVED_BATCH = 64, 4
 
 
+@recorded
 def simulate(
     rupture: FilePath | None = None,
     sites: Any = None,
@@ -82,7 +80,6 @@ def simulate(
     a file or a dict, and override those of `preset`. `slip` is "uniform", "random", a file or an
     array. With `out`, it writes what `itagmpe simulate` does.
     """
-    check_folder(out, "simulate")
     check_jobs(jobs, executor)
     if sites is None:
         raise ValueError("there are no sites: give a table with the columns lon and lat")
@@ -116,16 +113,14 @@ def simulate(
     else:
         slip_file = None if str(slip).lower() in ("uniform", "random") else slip
         inputs = (rupture, sites, parameters, slip_file, site_terms, profiles, *profile_files)
-        with staged(out, inputs, "simulate") as folder, showing_progress():
-            run = _run(worker, places, trials, jobs, executor, folder)
-            _write_summary(folder / "summary.csv", run)
+        with results_in(out, notes, inputs) as written, showing_progress():
+            run = _run(worker, places, trials, jobs, executor, written.folder)
+            _write_summary(written.folder / "summary.csv", run)
             if report:
                 from itagmpe.reports.simulation_page import simulation_report
 
-                write_files(folder, simulation_report(run, notes))
-            write_notes(folder, notes)
-    if notes:
-        warnings.warn("\n".join(notes), AssumptionWarning, stacklevel=2)
+                written.page = simulation_report(run)
+    warn_of(notes)
     return Simulation(run, notes)
 
 

@@ -8,8 +8,12 @@ import numpy as np
 import pandas as pd
 
 from itagmpe.arrays import Array
-from itagmpe.commands.folders import check_folder, staged
-from itagmpe.commands.results import with_notes, write_files, write_frame, write_notes
+from itagmpe.commands.results import (
+    recorded,
+    results_in,
+    with_notes,
+    write_frame,
+)
 from itagmpe.simulation.profile_file import chosen_profile, read_profiles
 from itagmpe.simulation.site_curves import SiteCurve, read_hv, read_site_terms, station_named
 from itagmpe.simulation.soil import Profile
@@ -17,6 +21,7 @@ from itagmpe.tabular.notes import Notes
 from itagmpe.tabular.text_files import FilePath
 
 
+@recorded
 def soil(
     profile: Any,
     *,
@@ -34,7 +39,6 @@ def soil(
     motion at the column's foot. The result's `attrs` hold the "notes", and a "summary": each
     profile's Vs30 and resonance. With `out`, it writes what `itagmpe soil` does.
     """
-    check_folder(out, "soil")
     frequency = _checked(frequencies)
     notes = Notes()
     profiles = read_profiles(profile, notes)
@@ -56,14 +60,13 @@ def soil(
     frame.attrs["summary"] = [_summary(each, measured, notes) for each in profiles.values()]
     if out is not None:
         summary = pd.DataFrame(frame.attrs["summary"])
-        with staged(out, (profile, hv, site_terms), "soil") as folder:
-            write_frame(folder / "transfer.csv", frame)
-            write_frame(folder / "summary.csv", summary)
+        with results_in(out, notes) as written:
+            write_frame(written.folder / "transfer.csv", frame)
+            write_frame(written.folder / "summary.csv", summary)
             if report:
                 from itagmpe.reports.soil_page import soil_report
 
-                write_files(folder, soil_report(list(profiles.values()), measured, summary, notes))
-            write_notes(folder, notes)
+                written.page = soil_report(list(profiles.values()), measured, summary)
     return with_notes(frame, notes)
 
 

@@ -1,10 +1,8 @@
 """The results of `fit --form stochastic`."""
 
-from pathlib import Path
-
 import pandas as pd
 
-from itagmpe.commands.results import write_files, write_frame
+from itagmpe.commands.results import Results, write_frame
 from itagmpe.comparison.refit_check import check_stochastic
 from itagmpe.fitting.stochastic.diagnostics import diagnose
 from itagmpe.fitting.stochastic.frames import tables, uncertainties
@@ -28,7 +26,8 @@ class StochasticFit:
         table.attrs.update(uncertainties=table.to_dict("records"), model=model)
         return table
 
-    def write(self, folder: Path, trt: str | None, report: bool) -> None:
+    def write(self, written: Results, trt: str | None, report: bool) -> None:
+        folder = written.folder
         done, data, options = self.done, self.done.problem.data, self.done.options()
         comments = [
             f"For WeakMotionRVT, fitted by {self.provenance}",
@@ -46,4 +45,4 @@ class StochasticFit:
             from itagmpe.reports.stochastic_page import stochastic_report
 
             check = check_stochastic(done, self.records)
-            write_files(folder, stochastic_report(done, results, *check, self.records))
+            written.page = stochastic_report(done, results, *check, self.records)

@@ -12,15 +12,13 @@ from itagmpe.reports import calibration_plots, term_plots
 from itagmpe.reports.drawing.page import Page
 from itagmpe.reports.drawing.style import styled
 from itagmpe.reports.resample_plots import resamples_figure
-from itagmpe.tabular.notes import Notes, counted
+from itagmpe.tabular.notes import counted
 
 _PAIRS = (("spreading_near", "q0"), ("q0", "q_exponent"), ("kappa", "stress_drop"))
 _LARGEST_EVENTS = 20
 
 
-def calibration_report(
-    study: Study, tables: Mapping[str, pd.DataFrame], notes: Notes
-) -> dict[str, bytes]:
+def calibration_report(study: Study, tables: Mapping[str, pd.DataFrame]) -> Page:
     data = study.data
     page = Page(f"A region calibrated by the {study.settings.method} method")
     with styled():
@@ -31,7 +29,6 @@ def calibration_report(
             f"percentiles of {counted(study.settings.bootstrap, 'resample')} of the events.",
         )
         page.table(tables["uncertainties"], ".4g")
-        page.notes(notes)
         _tradeoffs(page, study, tables)
         page.section("Data")
         page.figure(
@@ -50,7 +47,7 @@ def calibration_report(
             "Medians of the calibrated model. ITA10 is drawn for comparison, for a point source "
             f"{calibration_plots.ITA10_DEPTH:g} km deep; nothing was fitted to it.",
         )
-    return page.files()
+    return page
 
 
 def _tradeoffs(page: Page, study: Study, tables: Mapping[str, pd.DataFrame]) -> None:

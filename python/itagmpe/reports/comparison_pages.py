@@ -14,17 +14,16 @@ from itagmpe.reports.drawing.page import Page
 from itagmpe.reports.drawing.style import colours, styled
 from itagmpe.reports.residual_plots import residuals_figure, scores_figure
 from itagmpe.reports.trellis_plots import trellis_figures
-from itagmpe.tabular.notes import Notes, listed
+from itagmpe.tabular.notes import listed
 from itagmpe.tabular.progress import progress
 
 
-def ranking_report(results: Sequence[Score], records: Inputs) -> dict[str, bytes]:
+def ranking_report(results: Sequence[Score], records: Inputs) -> Page:
     page = Page(f"Ground-motion models ranked on {Path(records.sheet.name).name}")
     with styled():
         _ranking(page, results)
-        page.notes(records.notes)
         _residuals(page, results, records)
-    return page.files()
+    return page
 
 
 def comparison_report(
@@ -34,18 +33,16 @@ def comparison_report(
     points: pd.DataFrame | None,
     results: Sequence[Score],
     records: Inputs | None,
-    notes: Notes,
-) -> dict[str, bytes]:
+) -> Page:
     page = Page("Ground-motion models compared")
     with styled():
-        page.notes(notes)
         _trellis(page, "Medians", trellis, curves, points)
         if likeness is not None:
             _likeness(page, likeness, curves)
         if results and records:
             _ranking(page, results)
             _residuals(page, results, records)
-    return page.files()
+    return page
 
 
 def fit_report(
@@ -54,10 +51,9 @@ def fit_report(
     curves: pd.DataFrame,
     results: Sequence[Score],
     records: Inputs,
-) -> dict[str, bytes]:
+) -> Page:
     page = Page(f"A ground-motion model fitted to {Path(records.sheet.name).name}")
     with styled():
-        page.notes(records.notes)
         page.section(
             "Coefficients",
             "Coefficients and sigmas are for the paper's logarithms: base 10 for ita10 and zm02, "
@@ -65,7 +61,7 @@ def fit_report(
         )
         page.table(uncertainties, ".4g")
         add_refit_check(page, "Against the published model", trellis, curves, results, records)
-    return page.files()
+    return page
 
 
 def add_refit_check(

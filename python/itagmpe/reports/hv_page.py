@@ -1,7 +1,6 @@
 """The page of `hv`: a figure for each station."""
 
 import math
-from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
@@ -20,9 +19,7 @@ _LEGEND: dict[str, dict[str, Any]] = {
 }
 
 
-def hv_report(
-    curves: pd.DataFrame, peaks: pd.DataFrame, rejected: pd.DataFrame, notes: Iterable[str]
-) -> dict[str, bytes]:
+def hv_report(curves: pd.DataFrame, peaks: pd.DataFrame, rejected: pd.DataFrame) -> Page:
     page = Page("H/V spectral ratios")
     page.section(
         "Peaks",
@@ -30,7 +27,6 @@ def hv_report(
         "where the vertical is amplified too, as in deep basins.",
     )
     page.table(peaks)
-    page.notes(notes)
     page.section("Stations")
     by_station = curves.groupby(["station_id", "method"])
     with styled():
@@ -43,7 +39,7 @@ def hv_report(
     if len(rejected):
         page.section("Rejected records")
         page.table(rejected[["record_id", "reason", "detail"]])
-    return page.files()
+    return page
 
 
 def _figure(curve: pd.DataFrame, peak: Any) -> Figure:

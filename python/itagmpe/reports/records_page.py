@@ -1,6 +1,6 @@
 """The pages of `process`: what was kept and rejected, and a drawing of each record."""
 
-import itertools
+import functools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -19,10 +19,8 @@ RECORDS_A_PAGE = 500
 _CARD_STYLE = """
 .card { content-visibility: auto; contain-intrinsic-size: auto 420px; margin: 1.4rem 0; }
 .card h3 { font-size: 1rem; margin: 0; } .card p { font-size: .86rem; color: #555; margin: 0; }
-.wrapped td:last-child { white-space: normal; }
 .card .rejected { color: #b3261e; } nav a { margin-right: .8rem; }
 """
-_CARDS = "<!-- records -->"
 _KEY = (
     "Left: the acceleration, with the noise window in grey, the signal window in blue, and the P "
     "and S times that were picked or estimated. Right: the smoothed Fourier spectra of the signal "
@@ -61,11 +59,10 @@ def _text(value: str) -> str:
 def records_report(
     flatfile: pd.DataFrame,
     rejected: pd.DataFrame,
-    notes: Iterable[str],
     cards: Sequence[Card],
     drawing_at: Callable[[tuple[int, int]], str],
-) -> Iterator[tuple[str, Iterable[bytes]]]:
-    """Each page's name and its content, in pieces. The rejected records come first."""
+) -> Iterator[tuple[str, Page]]:
+    """The pages, with their names. The rejected records come first."""
     ordered = sorted(cards, key=lambda card: not card.rejection)
     count = max(math.ceil(len(ordered) / RECORDS_A_PAGE), 1)
     names = ["report.html", *(f"report-{number}.html" for number in range(2, count + 1))]
@@ -76,26 +73,26 @@ def records_report(
         page.parts.append(f"<nav>{links}</nav>" * (count > 1))
         shown = ordered[index * RECORDS_A_PAGE : (index + 1) * RECORDS_A_PAGE]
         if index == 0:
-            _overview(page, len(flatfile), rejected, notes)
+            _overview(page, len(flatfile), rejected)
         page.section("Records", _KEY)
-        page.parts.append(_CARDS)
+        page.parts.append(functools.partial(_cards, shown, drawing_at))
         rows = flatfile[flatfile["record_id"].isin([card.record for card in shown])]
         if len(rows):
             page.section("Peaks", "Distances are in km, corners in Hz and peaks in cm/s².")
             page.table(rows[_SHOWN], ".4g")
-        before, _, after = page.files()["report.html"].partition(_CARDS.encode())
-        drawn = (_card(card, drawing_at(card.drawing)).encode() for card in shown)
-        yield name, itertools.chain([before], drawn, [after])
+        yield name, page
 
 
-def _overview(page: Page, kept: int, rejected: pd.DataFrame, notes: Iterable[str]) -> None:
-    page.parts.append(f"<p>{counted(kept, 'record')} kept, {len(rejected):,} rejected.</p>")
-    page.notes(notes)
+def _cards(cards: Iterable[Card], drawing_at: Callable[[tuple[int, int]], str]) -> Iterator[bytes]:
+    return (_card(card, drawing_at(card.drawing)).encode() for card in cards)
+
+
+def _overview(page: Page, kept: int, rejected: pd.DataFrame) -> None:
+    page.answer(f"{counted(kept, 'record')} kept, {len(rejected):,} rejected.")
     if len(rejected):
         more = " The first are listed here." * (len(rejected) > RECORDS_A_PAGE)
         page.section("Rejected", f"rejected.csv has each with its files.{more}")
         page.table(rejected[["record_id", "reason", "detail"]].head(RECORDS_A_PAGE))
-        page.parts[-1] = f'<div class="wrapped">{page.parts[-1]}</div>'
 
 
 def _card(card: Card, drawing: str) -> str:

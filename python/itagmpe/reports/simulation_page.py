@@ -1,7 +1,5 @@
 """The page of `simulate`."""
 
-from collections.abc import Iterable
-
 import numpy as np
 import pandas as pd
 
@@ -15,13 +13,12 @@ _METHODS = {"point": "a point source", "exsim": "EXSIM", "dsm": "DSM, as we reco
 _SITES_DRAWN, _SITES_LISTED = 6, 100
 
 
-def simulation_report(run: Run, notes: Iterable[str]) -> dict[str, bytes]:
+def simulation_report(run: Run) -> Page:
     scenario, table = run.worker.scenario, run.medians()
     method, source = scenario.settings.method, scenario.source
     page = Page(f"Simulated records of Mw {source.mag:g}, by {_METHODS[method]}")
     page.section("The run", "These motions are simulated, not recorded.")
     page.table(pd.DataFrame(_facts(run).items(), columns=["Input", "Value"]))
-    page.notes(notes)
 
     by_distance = np.argsort(table["Rjb (km)"].to_numpy(), kind="stable")
     spread = np.linspace(0, len(table) - 1, min(_SITES_DRAWN, len(table))).round().astype(int)
@@ -60,7 +57,7 @@ def simulation_report(run: Run, notes: Iterable[str]) -> dict[str, bytes]:
     rest = f" The first {_SITES_LISTED} are here." if len(table) > _SITES_LISTED else ""
     page.section("Sites", f"Medians of one component; summary.csv has every measure.{rest}")
     page.table(table[:_SITES_LISTED], ".4g")
-    return page.files()
+    return page
 
 
 def _facts(run: Run) -> dict[str, str]:

@@ -1,6 +1,6 @@
 """The page of `soil`."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -18,8 +18,7 @@ def soil_report(
     profiles: Sequence[Profile],
     measured: Mapping[str, Mapping[str, SiteCurve]],
     summary: pd.DataFrame,
-    notes: Iterable[str],
-) -> dict[str, bytes]:
+) -> Page:
     page = Page("Linear response of the soil")
     page.section(
         "Profiles",
@@ -27,7 +26,6 @@ def soil_report(
         "the surface's motion over that of outcropping bedrock.",
     )
     page.table(summary, ".4g")
-    page.notes(notes)
     caption = "The velocity profile, and its transfer function with the resonance marked."
     if measured:
         caption += (
@@ -42,7 +40,7 @@ def soil_report(
             page.figure(f"profile_{number}", _figure(profile, curves), caption)
     if len(profiles) > _MOST_FIGURES:
         page.section("The other profiles", "They are not drawn: choose one with --name.")
-    return page.files()
+    return page
 
 
 def _figure(profile: Profile, curves: Mapping[str, SiteCurve]) -> Figure:

@@ -41,7 +41,7 @@ def stochastic_report(
     curves: pd.DataFrame,
     scores: Sequence[Score],
     records: Inputs,
-) -> dict[str, bytes]:
+) -> Page:
     data = done.problem.data
     page = Page(f"Source, path and site fitted to {Path(records.sheet.name).name}")
     with styled():
@@ -52,7 +52,6 @@ def stochastic_report(
             "the events.",
         )
         page.table(tables["uncertainties"], ".4g")
-        page.notes(records.notes)
         page.section("Scatter", "In ln units, about the model itself, so τ includes any bias.")
         page.table(tables["deviations"])
         page.section(
@@ -69,4 +68,4 @@ def stochastic_report(
             page.section("Correlations", "Among the resamples.")
             page.table(tables["correlations"].rename(columns=_SHORT), ".2f")
         add_refit_check(page, "Against ITA10", trellis, curves, scores, records)
-    return page.files()
+    return page
