@@ -12,14 +12,16 @@ from itagmpe.fitting.sample import Fit, Sample, Unconstrained
 from itagmpe.flatfiles.columns import lacking
 from itagmpe.flatfiles.flatfile import Flatfile
 from itagmpe.measures import Measure
-from itagmpe.models.options import Options
 from itagmpe.models.papers.benito_1992 import BenitoEtAl1992Friuli
 from itagmpe.models.papers.bindi_2011 import BindiEtAl2011Horizontal
 from itagmpe.models.papers.zonno_montaldo_2002 import ZonnoMontaldo2002
 from itagmpe.models.sites import MECHANISMS, UNKNOWN_MECHANISM
 from itagmpe.models.table import Row
-from itagmpe.tabular.notes import Notes, counted
+from itagmpe.settings import held_values
+from itagmpe.tabular.notes import Notes, Weight, counted
 from itagmpe.tabular.progress import progress
+
+_DEPTHS = ("h", "r0")
 
 
 class Method(NamedTuple):
@@ -28,18 +30,11 @@ class Method(NamedTuple):
     fixable: Sequence[str]
     by_class: bool = False
 
-    def held(self, given: Mapping[str, Any]) -> dict[str, float]:
-        options = Options("--fix", {}, ())
-        fixed = {}
-        for name, value in given.items():
-            known = next((each for each in self.fixable if each.lower() == name.lower()), None)
-            if known is None:
-                raise ValueError(f"--fix: {name} is not one of {', '.join(self.fixable)}")
-            try:
-                options.given[known] = float(value)
-            except (TypeError, ValueError):
-                options.given[known] = value
-            fixed[known] = options.number(known, 0 if known in ("h", "r0") else -200, 200, "")
+    def held(self, given: Mapping[str, Any] | None) -> dict[str, float]:
+        limits = {
+            x: (0.0, 200.0, "km") if x in _DEPTHS else (-200.0, 200.0, "") for x in self.fixable
+        }
+        fixed = held_values(given, limits)
         if (
             set(ita10.FAULTS) <= set(fixed)
             and abs(sum(map(fixed.__getitem__, ita10.FAULTS))) > 2e-3
@@ -69,7 +64,8 @@ def complete_rows(records: Flatfile, inputs: Mapping[str, Array]) -> tuple[Array
     for name, values in inputs.items():
         records.require(name, missing := np.isnan(values), "the fit needs")
         if missing.any():
-            records.notes.add(f"Left out {counted(missing.sum(), 'record')} without the {name}.")
+            note = f"Left out {counted(missing.sum(), 'record')} without the {name}."
+            records.notes.add(note, "left out", Weight.CHANGES)
         complete &= ~missing
     events = records.groups("event_id")
     if events is None:
@@ -104,7 +100,8 @@ def _site_classes(records: Flatfile, method: Method) -> Any:
     letters = records.given("ec8")
     has_letter = (letters != b"") & (method.published is BindiEtAl2011Horizontal)
     if has_letter.any():
-        records.notes.add("Site classes follow the EC8 letters, where there are any, not Vs30.")
+        note = "Site classes follow the EC8 letters, where there are any, not Vs30."
+        records.notes.add(note, "site class")
     vs30 = records.quietly("vs30") if has_letter.all() else records["vs30"]
     by_vs30 = np.where(np.isnan(vs30), np.nan, sum(vs30 < x for x in method.published.sites.limits))
     return np.where(has_letter, letters.astype("S1").view(np.uint8) - float(ord("A")), by_vs30)
@@ -135,13 +132,15 @@ def fit_all(
             deviations = _bootstrap(part, method, fixed, fit, bootstrap, seed)
             if bootstrap and not deviations:
                 notes.add(
-                    f"{label}: most resampled sets cannot be fitted, so the bootstrap is blank."
+                    f"{label}: most resampled sets cannot be fitted, so the bootstrap is blank.",
+                    "bootstrap",
+                    Weight.CHANGES,
                 )
             results.append(Result(measure, name, part, fit, deviations))
         if len(refusals) == len(parts):
             raise ValueError(refusals[0])
         for refusal in refusals:
-            notes.add(f"Left out {refusal}.")
+            notes.add(f"Left out {refusal}.", "left out", Weight.CHANGES)
     _note_absences(measured, method, fixed, notes)
     return results
 
@@ -187,4 +186,5 @@ def _note_absences(
         absent = [str(key) for key, x in measured if not (getattr(x, attribute) == number).any()]
         if absent and column not in fixed:
             which = "" if len(absent) == len(measured) else f" for {', '.join(absent)}"
-            notes.add(f"No records of {words}{which}: it is left out, and the model refuses it.")
+            note = f"No records of {words}{which}: it is left out, and the model refuses it."
+            notes.add(note, "not covered", Weight.CHANGES)

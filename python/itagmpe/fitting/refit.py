@@ -22,6 +22,7 @@ from itagmpe.models.specification import Specification
 from itagmpe.models.stored_tables import packed
 from itagmpe.models.table import Table
 from itagmpe.selection.candidates import Candidate, OwnRelation
+from itagmpe.tabular.notes import Weight
 from itagmpe.tabular.rows import Content
 
 COEFFICIENTS = "coefficients.csv"
@@ -54,7 +55,7 @@ def refit(
     copy = packed(Content(COEFFICIENTS, coefficients.text().encode()))
     fitted = Candidate("Refit", OwnRelation(Specification(NAME, {COPY: copy})))
     for doubt in fitted.relation.doubts:
-        records.notes.add(f"{NAME}: {doubt}.")
+        records.notes.add(f"{NAME}: {doubt}.", "model", Weight.CHANGES)
     return Refit(coefficients, fitted, results, _uncertainties(results), _covariances(results))
 
 
@@ -68,11 +69,14 @@ def _components(
         asked = wanted or component_of(method.published.description, measure)
         found[measure] = component = records.component_for(measure, asked)
         if component == UNSTATED:
-            records.notes.add(f"The flatfile does not state its component; it is taken as {asked}.")
+            note = f"The flatfile does not state its component; it is taken as {asked}."
+            records.notes.add(note, "component")
             component = asked
         elif component != asked:
             records.notes.add(
-                f"The flatfile lacks the {asked} component; the fit is of {component}."
+                f"The flatfile lacks the {asked} component; the fit is of {component}.",
+                "component",
+                Weight.CHANGES,
             )
         if declared.setdefault(measure.kind == "SA", component) != component:
             raise ValueError(f"the flatfile has {measure} for another component; fit it apart")

@@ -1,7 +1,6 @@
 """A relation that `fit` made: a paper's form, with the coefficients of a file."""
 
 import functools
-import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -20,7 +19,7 @@ from itagmpe.models.papers.zonno_montaldo_2002 import ZonnoMontaldo2002
 from itagmpe.models.regression import AdditiveRegression, Regression
 from itagmpe.models.sites import MECHANISMS
 from itagmpe.models.stored_tables import content_of, packed
-from itagmpe.models.table import WIDEST_GAP, Row, Table
+from itagmpe.models.table import Row, Table, wide_gaps
 from itagmpe.tabular.rows import Content
 
 NAME = "FittedGMPE"
@@ -100,14 +99,7 @@ class _Fitted(Regression):
         super().__init__(given)
 
     def wide_gaps(self) -> list[str]:
-        gaps = dict.fromkeys(
-            f"from {low:g} to {high:g} s"
-            for table in self.coefficients.tables.values()
-            for low, high in itertools.pairwise(table.periods)
-            if high > WIDEST_GAP * low
-        )
-        note = f"SA {', '.join(gaps)} is a rough interpolation (fit each period that you use)"
-        return [note] if gaps else []
+        return wide_gaps(self.coefficients.tables.values())
 
     def without_files(self, given: Mapping[str, object]) -> dict[str, object]:
         return {key: value for key, value in given.items() if key != FILE} | {COPY: self.copy}

@@ -2,8 +2,9 @@
 
 import bisect
 import csv
+import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from itagmpe.measures import Measure, spectral
@@ -51,6 +52,18 @@ class Table:
         ends = dict.fromkeys(f"{period:.4g}" for period in (*self.periods[:1], *self.periods[-1:]))
         spectrum = f"SA {'from' if len(ends) > 1 else 'at'} {' to '.join(ends)} s"
         return ", ".join(spectrum if kind == "SA" else kind for kind in self.kinds)
+
+
+def wide_gaps(tables: Iterable[Table]) -> list[str]:
+    """A warning for a fitted model, if some of its periods are far apart."""
+    gaps = dict.fromkeys(
+        f"from {low:g} to {high:g} s"
+        for table in tables
+        for low, high in itertools.pairwise(table.periods)
+        if high > WIDEST_GAP * low
+    )
+    note = f"SA {', '.join(gaps)} is a rough interpolation (fit each period that you use)"
+    return [note] if gaps else []
 
 
 def read_records(path: Path) -> list[dict[str, str]]:
