@@ -141,9 +141,9 @@ def test_a_bad_key_is_named(change, message):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("format_version = 3\nnew_key = 1", "p.toml is version 3.*up to 2; upgrade itagmpe"),
-        ("[WeakMotionRVT]\nformat_version = 3\nnew_key = 1", "p.toml is version 3"),
-        ("format_version = 3\n[source]\nnew_key = 1", "p.toml is version 3"),
+        ("format_version = 4\nnew_key = 1", "p.toml is version 4.*up to 3; upgrade itagmpe"),
+        ("[WeakMotionRVT]\nformat_version = 4\nnew_key = 1", "p.toml is version 4"),
+        ("format_version = 4\n[source]\nnew_key = 1", "p.toml is version 4"),
         ("format_version = 0\nkappa = 0.02", "whole number"),
         ('format_version = "two"\nkappa = 0.02', "whole number"),
         ("format_version = nan\nkappa = 0.02", "whole number"),

@@ -34,6 +34,8 @@ PARAMETERS = (
     "magnitude_range",
     "distance_range",
     "component",
+    "verdict",
+    "doubt",
 )
 RMS_DURATIONS = ("BJ84", "LP99", "BT15-active", "BT15-stable")
 # With less than this and no fmax, the spectrum does not decay and PGA has no limit.

@@ -11,7 +11,9 @@ from itagmpe.tabular.text_files import FilePath, read_text
 FILE_NAME = "parameters.toml"
 VERSION_KEY = "format_version"
 # Version 2 added Rjb and Repi, the Vs30 term, τ and φ, the ranges and the component.
-VERSION = 2
+# Version 3 added the verdict and its doubt.
+VERSION = 3
+_NEW_IN_3 = {"verdict", "doubt"}
 _WIDEST_LINE = 100
 
 
@@ -70,6 +72,8 @@ def _entry(key: str, value: object) -> str:
 
 def parameters_text(parameters: Mapping[str, object], comments: Iterable[str] = ()) -> str:
     lines = [f"# {line}".rstrip() for each in comments for line in printable(each).splitlines()]
-    lines.append(f"{VERSION_KEY} = {VERSION}")
-    lines += [_entry(key, rounded(value)) for key, value in parameters.items() if value is not None]
+    stated = {key: value for key, value in parameters.items() if value is not None}
+    # The oldest version that has these keys, so that more releases can read the file.
+    lines.append(f"{VERSION_KEY} = {VERSION if stated.keys() & _NEW_IN_3 else 2}")
+    lines += [_entry(key, rounded(value)) for key, value in stated.items()]
     return "\n".join(lines) + "\n"
