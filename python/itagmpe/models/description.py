@@ -49,7 +49,8 @@ class Description:
 
 def cautions_of(description: Description, measures: Iterable[Measure]) -> list[str]:
     kinds = {measure.kind for measure in measures}
-    return [f"{description.name}: {text}" for kind, text in description.cautions if kind in kinds]
+    texts = dict.fromkeys(text for kind, text in description.cautions if kind in kinds)
+    return [f"{description.name}: {text}" for text in texts]
 
 
 def component_of(description: Description, measure: Measure) -> str:

@@ -14,12 +14,19 @@ _OUR_FIT = (
     "effective values, not measurements of the crust."
 )
 _LONG_PERIODS = "It is fitted to PGA and SA up to 3 s, and predicts too little at longer periods."
+_MAP_TABLES = Path(__file__).with_name("mps04")
+_MAP_CAVEATS = (
+    "The preset is our fit to the PGA of one of INGV's tables for the 2004 national map; its "
+    "parameters are effective values, and its region is our inference.",
+    "It predicts more than is recorded on rock. Within 10 km it gives the motion at 10 km.",
+)
 
 
 class Preset(NamedTuple):
     parameters: Mapping[str, object]
     distance_floor: float = 1.0
     caveats: tuple[str, ...] = ()
+    is_for_pga: bool = False
 
 
 PRESETS = {
@@ -62,5 +69,15 @@ PRESETS = {
             read_parameters_file("WeakMotionRVT", path), caveats=(_OUR_FIT, _LONG_PERIODS)
         )
         for path in sorted(REGIONS_FOLDER.glob("[A-Z]*.toml"))
+    },
+    **{
+        path.stem: Preset(
+            read_parameters_file("WeakMotionRVT", path),
+            # Nearer than this the tables hold only a ceiling, and a source with no depth has none.
+            distance_floor=10.0,
+            caveats=_MAP_CAVEATS,
+            is_for_pga=True,
+        )
+        for path in sorted(_MAP_TABLES.glob("[A-Z]*.toml"))
     },
 }

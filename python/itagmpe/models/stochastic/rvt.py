@@ -11,6 +11,7 @@ from itagmpe.models.model import Deviations, Fields, Model
 from itagmpe.models.options import Options
 from itagmpe.models.papers.bindi_2004 import BindiEtAl2004
 from itagmpe.models.stochastic.deviations import PERIOD_RANGE, borrowed_deviations, own_deviations
+from itagmpe.models.stochastic.doubts import unusual_values, verdict_caution
 from itagmpe.models.stochastic.parameters import PARAMETERS, calibrated_ranges, checked_parameters
 from itagmpe.models.stochastic.parameters_file import read_parameters_file, without_version
 from itagmpe.models.stochastic.presets import PRESETS, Preset
@@ -23,6 +24,7 @@ DISTANCES = ("rhypo", "rrup", "rjb", "repi")
 _ONE_SITE = "It describes one site condition, and ignores Vs30."
 _BORROWED_SIGMA = "The method gives no sigma; ITA10's is borrowed."
 _POINT_SOURCE = "The source is a point: near a large rupture, set pseudo_depth."
+_PGA_ALONE = "this preset was fitted to PGA alone, which does not fix any other measure"
 
 
 def _overridden(base: Mapping[str, object], given: Mapping[str, object]) -> dict[str, object]:
@@ -71,13 +73,20 @@ class WeakMotionRVT(Model):
         self.own_deviations = own_deviations(self.options)
         distance = self.options.choice("distance", DISTANCES) or "rhypo"
         self.fields = Fields("mag", distance, "vs30" if self.parameters["site_classes"] else None)
+        ranges = calibrated_ranges(self.options, distance)
+        self.doubt = verdict_caution(self.options, ranges)
+        doubted = [f"T{self.doubt[1:]}."] if self.doubt else []
+        kinds = (*self.description.measures, "PSV")
+        cautions = [(kind, self.doubt) for kind in kinds if self.doubt]
+        cautions += [(kind, _PGA_ALONE) for kind in kinds if preset.is_for_pga and kind != "PGA"]
         self.description = replace(
             self.description,
             inputs=tuple(name for name in self.fields if name),
-            ranges=calibrated_ranges(self.options, distance),
+            ranges=ranges,
             component=self.options.choice("component", COMPONENTS) or GEOMETRIC_MEAN,
             site_classes=definitions(self.parameters["site_classes"]),
-            caveats=(*preset.caveats, *self._caveats()),
+            caveats=(*doubted, *preset.caveats, *self._caveats()),
+            cautions=tuple(cautions),
         )
 
     def _caveats(self) -> tuple[str, ...]:
@@ -98,7 +107,7 @@ class WeakMotionRVT(Model):
         return merged
 
     def assumptions(self) -> list[str]:
-        notes = []
+        notes = list(unusual_values(self.parameters, self.chosen))
         if self.sigma is None and not self.own_deviations.periods:
             notes.append("the method gives no sigma, so ITA10's is borrowed (set sigma)")
         if "amplification" not in self.chosen and not self.fields.site:
@@ -106,7 +115,8 @@ class WeakMotionRVT(Model):
             notes.append(
                 f"Vs30 is ignored, and every site amplifies by {value} (set amplification)"
             )
-        if self.fields.distance in ("rjb", "repi") and "pseudo_depth" not in self.options:
+        has_depth = "pseudo_depth" in self.options or self.parameters["distance_floor"] > 1
+        if self.fields.distance in ("rjb", "repi") and not has_depth:
             notes.append(
                 f"with {self.fields.distance} the source lies at the surface (set pseudo_depth)"
             )
