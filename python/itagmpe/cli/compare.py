@@ -10,10 +10,11 @@ from itagmpe.cli.arguments import (
     flatfile_keywords,
     models_of,
 )
-from itagmpe.cli.printing import print_ending
+from itagmpe.cli.printing import one_line, print_ending
 from itagmpe.cli.several import add_numbers, take_models_from_imts
 
 SUMMARY = "Plot models against distance, magnitude and period, and show how alike they are."
+EXAMPLE = "itagmpe compare ita10 ita08 amb96 --mags 5 6 --out build/compare"
 
 
 def add_arguments(command: ArgumentParser) -> None:
@@ -41,5 +42,6 @@ def run(options: Namespace) -> None:
         **{name: values for name, values in axes.items() if values},
         **flatfile_keywords(options),
     )
+    print(one_line(frame.attrs["answer"]))
     print(frame.attrs["geometry"])
     print_ending(frame, options)

@@ -2,7 +2,9 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from itagmpe.cli.arguments import (
     INPUT_FLAGS,
@@ -13,15 +15,16 @@ from itagmpe.cli.arguments import (
 )
 from itagmpe.cli.printing import print_notes, print_table
 from itagmpe.cli.several import add_numbers, take_models_from_imts
-from itagmpe.tabular.notes import Notes
+from itagmpe.tabular.notes import Notes, listed
 from itagmpe.tabular.output import csv_text
 
 SUMMARY = "Predict one scenario, a grid, or a table of them."
+EXAMPLE = "itagmpe predict ita10 ita08 --mag 6 --rjb 10 --vs30 500 --rake -90 --imts PGA SA"
 
 
 def add_arguments(command: ArgumentParser) -> None:
     add_models(command)
-    add_request(command, "PGA; SA alone gives each model's own periods")
+    add_request(command, "PGA")
     command.add_argument("--table", metavar="FILE", help="scenarios, a row each: CSV or .xlsx")
     for name, text in INPUT_FLAGS.items():
         add_numbers(command, f"--{name}", help=f"{text}; several give a grid")
@@ -31,9 +34,25 @@ def add_arguments(command: ArgumentParser) -> None:
     command.add_argument("--out", metavar="CSV", help="write this file, or CSV to the terminal: -")
 
 
+def _units_of(table: Mapping[str, Any]) -> str:
+    from itagmpe.flatfiles.scenarios import LIMITS
+
+    by_unit: dict[str, list[str]] = {}
+    for name in table:
+        if unit := LIMITS.get(name, (0, 0, ""))[2]:
+            by_unit.setdefault(unit, []).append(name)
+    units = set(table["unit"].tolist())
+    spread = "degrees" if units == {"degrees"} else "ln units"
+    if "degrees" in units and len(units) > 1:
+        spread += ", or degrees for an intensity"
+    parts = [f"{listed(names)} in {unit}" for unit, names in by_unit.items()]
+    return f"Units: {'; '.join([*parts, f'sigma, tau and phi in {spread}'])}."
+
+
 def run(options: Namespace) -> None:
     from itagmpe.commands.predict import predicted_columns, rows_of, write_predictions
     from itagmpe.flatfiles.reading import Reading
+    from itagmpe.selection.trees import files_named
 
     if (options.out or "").lower().endswith((".xlsx", ".xls")):
         raise ValueError(f"--out {options.out}: predict writes CSV; end the name with .csv")
@@ -50,8 +69,14 @@ def run(options: Namespace) -> None:
     )
     if options.out is None:
         print_table(list(table), rows_of(table), ".4g")
+        print(f"\n{_units_of(table)}")
     elif options.out == "-":
         sys.stdout.buffer.write(csv_text([table, *rows_of(table)]).encode())
     else:
-        write_predictions(Path(options.out), table, (options.table, tree, options.rupture), notes)
+        write_predictions(
+            Path(options.out),
+            table,
+            (options.table, options.rupture, *files_named(models_of(options), tree)),
+            notes,
+        )
     print_notes(notes)

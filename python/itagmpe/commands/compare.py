@@ -5,18 +5,15 @@ from typing import Any
 
 import pandas as pd
 
-from itagmpe.commands.results import (
-    recorded,
-    results_in,
-    with_notes,
-    write_frame,
-)
-from itagmpe.comparison.curves import PANEL_DISTANCES, Trellis, curves, recordings
+from itagmpe.commands.results import recorded, results_in, with_notes, write_frame
+from itagmpe.comparison.answers import comparison_answer
+from itagmpe.comparison.curves import PANEL_DISTANCES, PANEL_PERIODS, Trellis, curves, recordings
 from itagmpe.comparison.likeness import likeness_of
 from itagmpe.comparison.scoring import score_if_possible
 from itagmpe.flatfiles.reading import Reading, read_flatfile
-from itagmpe.measures import distinct_measures
+from itagmpe.measures import distinct_measures, with_periods
 from itagmpe.selection.candidates import flag_mixtures, inputs_read_by, load_candidates
+from itagmpe.selection.trees import files_named
 from itagmpe.tabular.notes import Notes
 from itagmpe.tabular.progress import showing_progress
 from itagmpe.tabular.text_files import FilePath
@@ -28,7 +25,7 @@ def compare(
     imts: str | Iterable[str] = ("PGA", "SA(1.0)"),
     *,
     out: FilePath | None = None,
-    logic_tree: FilePath | None = None,
+    logic_tree: Any = None,
     trt: str | None = None,
     mags: Sequence[float] = (4.5, 5.5, 6.5),
     distances: Sequence[float] = PANEL_DISTANCES,
@@ -42,19 +39,60 @@ def compare(
     convert_components: bool = False,
     report: bool = True,
 ) -> pd.DataFrame:
-    """The points of three trellis plots, which the column `plot` tells apart.
+    """Compares models against distance, magnitude and period, for a point source.
 
-    `settings` change the other inputs: by default vs30 is 800, rake -90 and hypo_depth 10. With
-    `out`, it writes what `itagmpe compare` does. The result's `attrs` hold the "notes", and the
-    "likeness": the root mean square difference of ln median, by one model and then the other.
+    Parameters
+    ----------
+    models : str, path, DataFrame or list
+        Ours or hazardlib's, named as for `predict`. A tree's file, or the folder or the DataFrame
+        of `rank`, stands for its branches.
+    imts : str or list of str
+        The measures of the plots against distance and magnitude, as for `predict_table`. "SA"
+        alone stands for 0.2, 0.5 and 1 s; the plot against period has every model's spectrum.
+    out : path
+        A folder for what `itagmpe compare` writes.
+    logic_tree : path or list of paths
+        Ground-motion logic trees, or folders of results that hold one. Each gets a weighted mean.
+    trt : str
+        The trees' tectonic region; by default, Active Shallow Crust.
+    mags : list of float
+        The magnitudes of the panels: 1 to 8 of them.
+    distances : list of float
+        The panels' epicentral distances, in km: 1 to 8 of them.
+    settings : dict
+        The other inputs. By default vs30 is 800 m/s, rake -90 degrees and hypo_depth 10 km.
+    flatfile : path or DataFrame
+        Recordings to draw, and to rank the models on in the report.
+    query : str
+        Keeps the rows that meet it, as "mag >= 4 and rjb < 200".
+    columns : dict
+        The flatfile's column for each of our names, as {"mag": "Mw_final"}.
+    units : str or dict
+        Of the recorded accelerations ("g", "cm/s2" or "m/s2"), or by measure, as {"PGV": "m/s"}.
+    rupture : path
+        The engine's rupture XML. It gives the event, and the distances to the stations.
+    free_field : bool
+        Leaves out records from boreholes, from inside structures, or triggered late.
+    convert_components : bool
+        Takes every curve to the first model's horizontal component, by Boore and Kishida 2017.
+    report : bool
+        Whether `out` also gets report.html and its figures.
+
+    Returns
+    -------
+    DataFrame
+        The points of the three plots, which the column `plot` tells apart. period is in s,
+        distance in km, median in `unit`, and sigma in ln units (in degrees for an intensity). Its
+        `attrs` hold the "notes"; the "answer" and the source's "geometry", in words; and the
+        "likeness": the root mean square difference of ln median, by one model and then the other.
     """
     notes = Notes()
     candidates = load_candidates(models, logic_tree, trt, notes)
-    measures = distinct_measures(imts)
+    measures = with_periods(distinct_measures(imts), PANEL_PERIODS)
     trellis = Trellis.checked(candidates, measures, mags, distances, settings, convert_components)
     flag_mixtures(candidates, measures, notes, trellis.converted(candidates))
     table = curves(trellis, candidates, notes)
-    table.attrs["geometry"] = trellis.geometry()
+    table.attrs.update(geometry=trellis.geometry(), answer=comparison_answer(trellis, table))
     likeness = likeness_of(table, notes)
     reading = Reading(query, columns, units, None, rupture, free_field, convert_components)
     records = points = None
@@ -67,7 +105,7 @@ def compare(
             "was given"
         )
     if out is not None:
-        with results_in(out, notes) as written, showing_progress():
+        with results_in(out, notes, files_named(models, logic_tree)) as written, showing_progress():
             for plot, part in table.groupby("plot"):
                 write_frame(written.folder / f"{plot}.csv", part.drop(columns="plot"))
             if likeness is not None:

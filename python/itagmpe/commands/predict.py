@@ -29,16 +29,42 @@ def predict_table(
     models: Any = None,
     imts: str | Iterable[str] = "PGA",
     *,
-    logic_tree: FilePath | None = None,
+    logic_tree: Any = None,
     trt: str | None = None,
     columns: Mapping[str, str] | None = None,
     settings: Mapping[str, Any] | None = None,
     rupture: FilePath | None = None,
 ) -> "pd.DataFrame":
-    """A row per scenario, model and measure, for our models and hazardlib's.
+    """Predicts a grid or a table of scenarios, with any of our models and hazardlib's.
 
-    `scenarios` is a path, a DataFrame, or a dict of inputs, in which lists give the grid of all
-    their combinations. Among `imts`, "SA" stands for each model's own periods.
+    Parameters
+    ----------
+    scenarios : dict, path or DataFrame
+        A dict of inputs, in which lists give the grid of all their combinations; or a table with
+        a row per scenario. Distances and depths are in km, vs30 in m/s and angles in degrees.
+    models : str, path, DataFrame or list
+        Ours or hazardlib's, named as for `predict`. A tree's file, or the folder or the DataFrame
+        of `rank`, stands for its branches.
+    imts : str or list of str
+        As for `predict`. hazardlib's models may also give "AvgSA(period in s)", in g, and "MMI",
+        in degrees. "SA" alone stands for each model's own periods.
+    logic_tree : path or list of paths
+        Ground-motion logic trees, or folders of results that hold one.
+    trt : str
+        The trees' tectonic region; by default, Active Shallow Crust.
+    columns : dict
+        The table's column for each of our names, as {"mag": "Mw_final"}.
+    settings : dict
+        Inputs for the rows that lack them, in the same units.
+    rupture : path
+        The engine's rupture XML: the earthquake of a table of sites, which has lon and lat.
+
+    Returns
+    -------
+    DataFrame
+        A row per scenario, model and measure: the inputs, median in `unit`, and sigma, tau and phi
+        in ln units (in degrees for an intensity). A table's own columns come last. Its `attrs`
+        hold the "notes".
     """
     import pandas as pd
 
@@ -67,7 +93,7 @@ def predicted_columns(
     source: Any,
     models: Any,
     imts: object,
-    logic_tree: FilePath | None,
+    logic_tree: Any,
     trt: str | None,
     reading: Reading,
     notes: Notes,

@@ -1,6 +1,5 @@
 """The files that one of our models' options name, when the engine builds it."""
 
-import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -44,9 +43,7 @@ def build_for_engine(class_name: str, name: str, options: Mapping[str, Any]) -> 
 
 def with_content(model: Model, options: Mapping[str, Any]) -> dict[str, Any]:
     """With no path, and in values that the engine's TOML can both write and read."""
-    text = Specification("options", model.without_files(options)).toml()
-    plain: dict[str, Any] = tomllib.loads(text)["options"]
-    return plain
+    return Specification(model.name, model.without_files(options)).plain_options()
 
 
 def _entries(wrapper: dict[str, Any], name: str, options: Mapping[str, Any]) -> Iterator[Any]:

@@ -35,6 +35,11 @@ class Specification(NamedTuple):
         lines = (f"{key} = {value}" for key, value in _flattened(self.options))
         return "\n".join([f"[{self.name}]", *lines])
 
+    def plain_options(self) -> dict[str, Any]:
+        """In values that both TOML and JSON can hold."""
+        plain: dict[str, Any] = tomllib.loads(Specification("it", self.options).toml())["it"]
+        return plain
+
 
 def _flattened(options: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
     for key, value in options.items():

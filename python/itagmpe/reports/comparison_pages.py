@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from itagmpe.comparison.curves import MEAN, MOST_MEASURES, Trellis
+from itagmpe.comparison.answers import comparison_answer, ranking_answer
+from itagmpe.comparison.curves import MOST_MEASURES, Trellis, is_mean
 from itagmpe.comparison.likeness import Likeness
 from itagmpe.comparison.ranking import ranking_table
 from itagmpe.comparison.scoring import Score
@@ -20,8 +21,9 @@ from itagmpe.tabular.progress import progress
 
 def ranking_report(results: Sequence[Score], records: Inputs) -> Page:
     page = Page(f"Ground-motion models ranked on {Path(records.sheet.name).name}")
+    page.answer(ranking_answer(ranking_table(results)))
     with styled():
-        _ranking(page, results)
+        _ranking(page, results, file="ranking.csv")
         _residuals(page, results, records)
     return page
 
@@ -35,6 +37,9 @@ def comparison_report(
     records: Inputs | None,
 ) -> Page:
     page = Page("Ground-motion models compared")
+    page.answer(comparison_answer(trellis, curves))
+    if results:
+        page.answer(ranking_answer(ranking_table(results)))
     with styled():
         _trellis(page, "Medians", trellis, curves, points)
         if likeness is not None:
@@ -81,10 +86,11 @@ def add_refit_check(
 def _trellis(
     page: Page, heading: str, trellis: Trellis, curves: pd.DataFrame, points: pd.DataFrame | None
 ) -> None:
-    page.section(heading, trellis.geometry())
-    mean = " The weighted mean is that of ln median." * bool((curves["model"] == MEAN).any())
+    page.section(heading)
+    mean = " A weighted mean is that of ln median." if curves["model"].map(is_mean).any() else ""
     for name, figure in progress(trellis_figures(trellis, curves, points), "Trellis plots"):
         page.figure(name, figure, f"Median motion against {name}. The bands span ±1 total σ.{mean}")
+    page.paragraph(trellis.geometry())
 
 
 def _likeness(page: Page, likeness: Likeness, curves: pd.DataFrame) -> None:
@@ -105,25 +111,31 @@ def _likeness(page: Page, likeness: Likeness, curves: pd.DataFrame) -> None:
     numbers = range(1, len(likeness.labels) + 1)
     table = likeness.matrix().set_axis(["Model", *map(str, numbers)], axis="columns")
     table.insert(0, "", numbers)
-    page.table(table, ".2f")
+    page.table(table, ".2f", "likeness.csv")
 
 
-def _ranking(page: Page, results: Sequence[Score], caution: str = "") -> None:
+def _ranking(page: Page, results: Sequence[Score], caution: str = "", file: str = "") -> None:
     table = ranking_table(results)
-    page.section(
-        "Ranking",
-        f"{caution}Lower LLH (Scherbaum et al. 2009) and EDR (Kale and Akkar 2013) are better. The "
-        "logic tree's weights follow each model's mean LLH over the measures.",
+    page.section("Ranking", caution.strip())
+    caption = (
+        "Scores by measure. Lower LLH and EDR are better. A positive bias means that recordings "
+        "exceed predictions."
+    )
+    # In the order that the models were given, as in the trellis plots.
+    hues = colours(score.candidate.label for score in results)
+    page.figure("scores", scores_figure(table, hues), caption)
+    page.paragraph(
+        "The logic tree's weights follow each model's mean LLH (Scherbaum et al. 2009, in bits) "
+        "over the measures. EDR (Kale and Akkar 2013), the bias and the deviations are in ln units."
     )
     weights = table.attrs["weights"]
     means = table.groupby("model")[["llh", "edr", "share_outside"]].mean().loc[list(weights)]
     means.columns = ["Mean LLH", "Mean EDR", "Share outside its range"]
-    page.table(means.assign(Weight=weights.values()).rename_axis("Model").reset_index())
-    caption = "Scores by measure. A positive bias means that recordings exceed predictions."
-    # In the order that the models were given, as in the trellis plots.
-    hues = colours(score.candidate.label for score in results)
-    page.figure("scores", scores_figure(table, hues), caption)
-    page.table(table.drop(columns=["component", "share_outside"]))
+    means.insert(0, "Weight", list(weights.values()))
+    page.table(means.rename_axis("Model").reset_index(), minor=means.columns[2:])
+    first = ["model", "imt", "weight", "llh", "bias"]
+    others = [name for name in table if name not in (*first, "component", "share_outside")]
+    page.table(table[first + others], file=file, minor=others)
 
 
 def _residuals(page: Page, results: Sequence[Score], records: Inputs) -> None:

@@ -24,10 +24,10 @@ _FEWEST_IN_BIN = 3
 _BIN_COLOUR = "#b22222"
 _SCORES = {
     "bias": "Bias (ln units)",
-    "tau": "Between-event τ",
-    "phi": "Within-event φ",
-    "llh": "LLH",
-    "edr": "EDR",
+    "tau": "Between-event τ (ln units)",
+    "phi": "Within-event φ (ln units)",
+    "llh": "LLH (bits)",
+    "edr": "EDR (ln units)",
     "weight": "LLH weight",
 }
 
@@ -51,17 +51,20 @@ def scores_figure(table: pd.DataFrame, hues: Mapping[str, Any]) -> Figure:
         label: {"color": hues[label], "marker": "o", "markersize": 3}
         for label in table.attrs["weights"]
     }
-    figure, grid = panels(2, 3, lines, sharex=True)
+    # Without events of several records there is no τ or φ.
+    has_split = table[["tau", "phi"]].notna().any().all()
+    shown = {name: x for name, x in _SCORES.items() if has_split or name not in ("tau", "phi")}
+    figure, grid = panels(2, len(shown) // 2, lines, sharex=True)
     for model, rows in table.assign(x=table["imt"].map(places)).sort_values("x").groupby("model"):
         joined = rows["imt"].str.contains("(", regex=False).to_numpy() & (len(periods) >= 3)
         # A NaN after a point keeps the line from going on to the next.
         gaps = np.flatnonzero(~joined) + 1
-        x, *scores = np.insert(rows[["x", *_SCORES]].to_numpy(float), gaps, np.nan, axis=0).T
+        x, *scores = np.insert(rows[["x", *shown]].to_numpy(float), gaps, np.nan, axis=0).T
         for axes, values in zip(grid.flat, scores, strict=True):
             axes.plot(x, values, **lines[model])
     grid[0, 0].xaxis.set_major_locator(FixedLocator(list(ticks.values())))
     grid[0, 0].xaxis.set_major_formatter(FixedFormatter(list(ticks)))
-    for axes, label in zip(grid.flat, _SCORES.values(), strict=True):
+    for axes, label in zip(grid.flat, shown.values(), strict=True):
         axes.set_ylabel(label)
         axes.tick_params("x", labelrotation=30 * (len(periods) < 3 < len(ticks)))
         axes.margins(x=0.05 if len(periods) >= 3 else 0.25)
@@ -76,31 +79,34 @@ def residuals_figure(scores: Sequence[Score], records: Inputs) -> Figure:
     chosen = a_few(scores)
     candidate = scores[0].candidate
     metric = next((name for name in candidate.relation.inputs if name in DISTANCES), "rjb")
-    figure, grid = panels(len(chosen), 3, {}, candidate.label, sharex="col", sharey=True)
-    magnitude, distance, vs30 = (records.quietly(name) for name in ("mag", metric, "vs30"))
-    # Sites above the rupture are drawn at 1 km, to keep them on the axis.
-    distance = np.maximum(distance, 1)
-    for axes, values in zip(grid[0, 1:], (distance, vs30), strict=True):
-        drawn = values[np.concatenate([score.rows for score in chosen])]
-        if np.isfinite(drawn).any():
-            log_x_axis(axes, np.nanmax(drawn) / np.nanmin(drawn))
-    for row, score in zip(grid, chosen, strict=True):
+    along = {
+        "Magnitude": records.quietly("mag"),
+        # Sites above the rupture are drawn at 1 km, to keep them on the axis.
+        f"{metric} (km)": np.maximum(records.quietly(metric), 1),
+        "Vs30 (m/s)": records.quietly("vs30"),
+    }
+    scored = np.concatenate([score.rows for score in chosen])
+    along = {label: x for label, x in along.items() if np.isfinite(x[scored]).any()}
+    figure, grid = panels(len(chosen), len(along), {}, candidate.label, sharex="col", sharey=True)
+    magnitude, *others = along.values()
+    for axes, values in zip(grid[0, 1:], others, strict=True):
+        log_x_axis(axes, np.nanmax(values[scored]) / np.nanmin(values[scored]))
+    for (first, *rest), score in zip(grid, chosen, strict=True):
         split, rows = score.split, score.rows
         if np.isnan(split.tau):
             by_magnitude: Any = (magnitude[rows], split.total)
-            others, names = split.total, ("total", "total", "total")
+            residuals, names = split.total, ("total", "total")
         else:
             by_magnitude = np.unique([magnitude[rows], split.between_event], axis=1)
-            others, names = split.within_event, ("between-event", "within-event", "within-event")
-        _scatter(row[0], by_magnitude[0], by_magnitude[1], log=False)
-        _scatter(row[1], distance[rows], others, log=True)
-        _scatter(row[2], vs30[rows], others, log=True)
-        for axes, name in zip(row, names, strict=True):
-            axes.set_title(f"{score.measure}, {name}")
-        row[0].set_ylabel("Residual (ln units)")
+            residuals, names = split.within_event, ("between-event", "within-event")
+        _scatter(first, by_magnitude[0], by_magnitude[1], log=False)
+        first.set(title=f"{score.measure}, {names[0]}", ylabel="Residual (ln units)")
+        for axes, values in zip(rest, others, strict=True):
+            _scatter(axes, values[rows], residuals, log=True)
+            axes.set_title(f"{score.measure}, {names[1]}")
     limit = max(map(abs, grid[0, 0].get_ylim()))
     grid[0, 0].set_ylim(-limit, limit)
-    for axes, label in zip(grid[-1], ("Magnitude", f"{metric} (km)", "Vs30 (m/s)"), strict=True):
+    for axes, label in zip(grid[-1], along, strict=True):
         axes.set_xlabel(label)
     return figure
 
