@@ -72,6 +72,23 @@ def increasing(
     return distinct
 
 
+def frequency_range(given: Any) -> tuple[float, float] | None:
+    """The two ends of "LOW:HIGH", in Hz, alone or as a list's one item. None for anything else."""
+    words = list(given) if isinstance(given, list | tuple) else [given]
+    if not any(isinstance(word, str) and ":" in word for word in words):
+        return None
+    try:
+        [text] = words
+        low, high = (
+            read_number(end.strip(), "," if "," in end else ".") for end in text.split(":")
+        )
+    except ValueError:
+        low = high = math.nan
+    if not 0 < low < high <= 1e4:
+        raise ValueError(f"frequencies is {given!r}; a range is LOW:HIGH in Hz, such as 0.5:20")
+    return low, high
+
+
 def span(low: float, high: float, unit: str) -> str:
     if high < math.inf:
         return f"from {low:g} to {high:g} {unit}".strip()

@@ -185,7 +185,7 @@ def test_parameters_on_rjb_keep_their_spectrum_beside_a_long_fault():
     ],
 )
 def test_sites_as_the_engine_and_spreadsheets_write_them(tmp_path, text):
-    [site], _ = read_sites(written(tmp_path, text), None, None, Notes())
+    [site], _ = read_sites(written(tmp_path, text), Notes())
     assert (site.id, site.lon, site.lat) == ("12.90000E_43.10000N", 12.9, 43.1)
 
 
@@ -256,11 +256,11 @@ def test_a_fault_in_two_planes_is_simulated_as_the_one_that_they_make(tmp_path):
         ({"slip": [[1, -1]]}, "row 1, column 2"),
         ({"slip": [[0, 0]]}, "0 everywhere"),
         ({"slip": "randon"}, "cannot read randon"),
-        ({"sites": ONE.drop(columns="lat")}, "columns lon and lat"),
+        ({"sites": ONE.drop(columns="lat")}, "no column lat"),
         ({"sites": ONE.assign(lon=43.1, lat=12.9)}, "exchanged"),
         ({"sites": ONE.assign(lat=None)}, "lat, row 1: the value is missing"),
         ({"sites": ONE.assign(vs30=0.8)}, "vs30, row 1: it is 0.8"),
-        ({"sites": pd.concat([ONE, ONE])}, "a is also the id of row 1"),
+        ({"sites": pd.concat([ONE, ONE])}, "rows 1 and 2: the site a is listed twice"),
         ({"sites": ONE.assign(profile="cley"), "profiles": SOIL}, "did you mean clay"),
         ({"profiles": SOIL}, "names a profile"),
         ({"sites": ONE.assign(site_term="x")}, "--site-terms"),
@@ -299,7 +299,7 @@ damage = st.integers(0, len(TABLE)), st.integers(0, 6), st.text(',;\n"<#-.019e n
 def test_damaged_sites_are_refused_or_lie_on_the_earth(tmp_path, start, cut, inserted):
     path = written(tmp_path, TABLE[:start] + inserted + TABLE[start + cut :])
     try:
-        sites, _ = read_sites(path, None, None, Notes())
+        sites, _ = read_sites(path, Notes())
     except ValueError as error:
         assert str(path) in str(error)  # noqa: PT017
     else:
@@ -323,7 +323,7 @@ def test_damaged_site_terms_are_refused_or_positive(tmp_path, start, cut, insert
     text = "station_id,frequency,amplification\na,0.5,1.25\na,2,3.5\na,10,0.8\nb,2,1.5\n"
     path = written(tmp_path, text[:start] + inserted + text[start + cut :])
     try:
-        [site], _ = read_sites(ONE, path, None, Notes())
+        [site], _ = read_sites(ONE, Notes(), site_terms=path)
     except ValueError as error:
         assert str(path) in str(error) or "no site has the id" in str(error)  # noqa: PT017
     else:

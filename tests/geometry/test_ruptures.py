@@ -151,7 +151,7 @@ def test_a_stated_dip_that_the_corners_contradict_is_noted(tmp_path):
         ('42.99699" depth="3.848', '42.99699" depth="4', "at one depth"),
         ('lon="12.86946" lat="42.96634"', 'lon="12.7" lat="43.1"', "wrong order"),
         ("singlePlaneRupture", "sourceModel", "holds sourceModel"),
-        ("</nrml>", "", "not the engine's rupture XML"),
+        ("</nrml>", "", "not well-formed XML"),
     ],
 )
 def test_a_bad_rupture_is_refused_with_its_cause(tmp_path, old, new, cause):

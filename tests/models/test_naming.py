@@ -133,9 +133,10 @@ def test_mcs_by_hand():
     deviations = [math.hypot(2.58 * 0.337, 0.35), 2.58 * 0.172, math.hypot(2.58 * 0.290, 0.35)]
     assert [both.sigma[0], both.tau[0], both.phi[0]] == pytest.approx(deviations)
     table = predict_table(SCENARIO, "ita10", ["MCS", "MCS(PGV)"])
-    assert pytest.approx(
-        np.array([both.median, both.sigma, both.tau, both.phi])[:, :2]
-    ) == table[["median", "sigma", "tau", "phi"]].to_numpy().T
+    assert (
+        pytest.approx(np.array([both.median, both.sigma, both.tau, both.phi])[:, :2])
+        == table[["median", "sigma", "tau", "phi"]].to_numpy().T
+    )
     assert set(table["unit"]) == {"degrees"}
     assert "Faenza and Michelini" in " ".join(table.attrs["notes"])
 

@@ -33,8 +33,7 @@ def layers(*rows):
 def test_other_programs_transfer_functions(name, program, tolerance):
     theirs = table("soil_transfer").query("profile == @name")
     theirs = theirs[theirs.program.str.startswith(program)]
-    if theirs.empty:
-        pytest.skip(f"the reference has no transfer function of {name}")
+    assert len(theirs)
     profiles = shared("reference/simulation/soil_profiles.csv")
     ours = itagmpe.soil(profiles, name=name, frequencies=theirs.frequency_hz)
     np.testing.assert_allclose(ours.amplification, theirs.outcrop_amplitude, rtol=tolerance)
@@ -117,7 +116,7 @@ def test_profiles_as_people_write_them(tmp_path, text):
         ("1800", "18", "unit_weight"),
         ("2200", "2.2", "density, row 3"),
         ("\n,800", "\n50,800", "row 3: the last row is the half-space"),
-        ("density", "weight", "no column for density"),
+        ("density", "weight", "no column density"),
     ],
 )
 def test_a_bad_profile_is_refused_with_its_cause(tmp_path, old, new, cause):
@@ -150,7 +149,7 @@ def test_the_command_plots_over_measured_curves(tmp_path, capsys):
     arguments = ["soil", written(tmp_path, ONE_LAYER), "--hv", hv, "--site-terms", terms]
     arguments = [*map(str, arguments), "--out", str(tmp_path / "out")]
     assert main(arguments) == 1
-    assert "choose with --station among IT.<b>, XX" in capsys.readouterr().err
+    assert "choose with --station among IT.<b> and XX" in capsys.readouterr().err
     assert main([*arguments, "--station", "<b>"]) == 0
     assert "266.7" in capsys.readouterr().out
     summary = pd.read_csv(tmp_path / "out/summary.csv").iloc[0]

@@ -55,7 +55,26 @@ def add_request(command: argparse.ArgumentParser, default: str = "PGA") -> None:
     text = f"PGA, PGV, IA, 'SA(1.0)', ..., or SA for a spectrum (default: {default})"
     add_many(command, "--imts", "--imt", metavar="IMT", help=text)
     add_pairs(command, "--set", "NAME=VALUE", "an input, wherever it has no other value")
-    add_pairs(command, "--column", "NAME=COLUMN", "the file's column for one of our names")
+    add_columns(command)
+
+
+def add_columns(command: argparse.ArgumentParser) -> None:
+    add_pairs(command, "--column", "NAME=COLUMN", "a table's column for one of our names")
+
+
+def _frequency(text: str) -> float | str:
+    try:
+        return text if ":" in text else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number, or LOW:HIGH") from None
+
+
+def add_frequencies(command: argparse._ActionsContainer, text: str) -> None:
+    """`settings.frequency_range` reads the range."""
+    text = f"{text}; or a range, LOW:HIGH"
+    command.add_argument(
+        "--frequencies", nargs="+", action="extend", type=_frequency, metavar="HZ", help=text
+    )
 
 
 def add_reading(command: argparse.ArgumentParser) -> None:

@@ -4,27 +4,26 @@ import contextlib
 import math
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from itagmpe.arrays import Array
+from itagmpe.commands.earthquakes import earthquake_of
 from itagmpe.commands.results import recorded, results_in, warn_of, write_files
-from itagmpe.geometry.plane import Point
-from itagmpe.geometry.rupture import Rupture, sized_rupture
-from itagmpe.geometry.rupture_file import read_rupture
+from itagmpe.flatfiles.site_tables import FASTEST_VS30
 from itagmpe.models.description import SLOWEST_VS30
 from itagmpe.models.stochastic.presets import PRESETS
 from itagmpe.models.stochastic.spectrum import Spectrum
+from itagmpe.settings import number_within, whole_within
 from itagmpe.simulation.batches import Worker, batches
 from itagmpe.simulation.limits import check_size, note_time_step
 from itagmpe.simulation.placing import note_apparent_corners, place_sites
 from itagmpe.simulation.results import Run, Simulation
 from itagmpe.simulation.scenario import Place, Scenario
-from itagmpe.simulation.settings import Settings, number_within, whole_number
-from itagmpe.simulation.sites import FASTEST_VS30, read_sites
+from itagmpe.simulation.settings import Settings
+from itagmpe.simulation.sites import read_sites
 from itagmpe.simulation.slip import read_slip
 from itagmpe.simulation.source import Source
 from itagmpe.tabular.notes import Notes
@@ -33,6 +32,7 @@ from itagmpe.tabular.parallel import check_jobs, ordered_map
 from itagmpe.tabular.progress import progress, showing_progress
 from itagmpe.tabular.text_files import FilePath
 from itagmpe.waveforms.measuring import COMPONENTS, Measurer
+from itagmpe.waveforms.options import Saving
 
 # Records in a batch: enough to repay sending it, and fewer where their files come back with it.
 _BATCH, _SAVED_BATCH = 64, 4
@@ -64,56 +64,141 @@ def simulate(
     vs30: float | None = None,
     site_terms: Any = None,
     profiles: Any = None,
+    columns: Mapping[str, str] | None = None,
     periods: Sequence[float] | None = None,
     damping: float = 0.05,
     spectra: str = "pseudo",
     out: FilePath | None = None,
     save_records: bool = False,
+    save_format: str = "esm",
+    save_units: str | None = None,
     report: bool = True,
     jobs: int = 1,
     executor: Executor | None = None,
 ) -> Simulation:
     """Two horizontal accelerograms for each site and trial, and their measures.
 
-    `rupture` is the engine's XML, or else `mag`, `hypocentre` (lon, lat, depth), `strike`, `dip`
-    and `rake` stand for it. `sites` is a file or a DataFrame. `parameters` are WeakMotionRVT's, as
-    a file or a dict, and override those of `preset`. `slip` is "uniform", "random", a file or an
-    array. With `out`, it writes what `itagmpe simulate` does.
+    Parameters
+    ----------
+    rupture
+        The engine's rupture XML. Without it, the five keywords from `mag` to `rake` are needed.
+    sites
+        A path or a DataFrame with lon and lat (degrees), and optionally station_id, vs30 (m/s),
+        ec8, profile or site_term; or the engine's site model.
+    parameters
+        WeakMotionRVT's: a parameters file, a dict, or the folder or result of `calibrate` or `fit`.
+    preset
+        A named set of parameters, which `parameters` override.
+    mag
+        The moment magnitude. It sizes the fault, unless there is a `rupture`.
+    hypocentre
+        Longitude and latitude in degrees, and depth in km.
+    strike
+        In degrees. The fault dips to its right.
+    dip
+        In degrees.
+    rake
+        In degrees: -90 is normal, 90 reverse and 0 strike-slip.
+    method
+        "exsim", "point" or "dsm".
+    subfault
+        The subfaults' target size in km. By default 2 km, or the grid of `slip`.
+    trials
+        The number of records at each site.
+    seed
+        Of the noise, and of random slip and hypocentres.
+    slip
+        "uniform", "random", or a grid of weights in any unit, as a file or an array.
+    random_hypocentre
+        Whether each trial draws its own.
+    rupture_velocity
+        As a fraction of the shear velocity.
+    pulsing
+        EXSIM's pulsing area, in per cent of the fault.
+    corner_cap
+        DSM's highest corner frequency times the rupture's duration, a pure number; None for no cap.
+    subfault_distances
+        "own" or "matched". By default they are matched for parameters that take Rjb.
+    dt
+        The time step in s.
+    vs30
+        In m/s, for the sites that have none. By default 800 m/s.
+    site_terms
+        The site_terms.csv of `calibrate`, as a path or a DataFrame.
+    profiles
+        A table of the soil profiles that sites name.
+    columns
+        The tables' headers for our names, as {"lon": "X"}.
+    periods
+        Of the response spectra, in s. By default ESM's 36.
+    damping
+        Of the response spectra, as a fraction of critical.
+    spectra
+        "pseudo" or "absolute" accelerations.
+    out
+        The folder for the tables and the page. Without it nothing is written.
+    save_records
+        Whether `out` gets the accelerograms.
+    save_format
+        "esm", "columns" or "at2".
+    save_units
+        Of the saved accelerations, such as "g" or "m/s2", for the last two formats.
+    report
+        Whether `out` gets the figures and the page.
+    jobs
+        The number of processes.
+    executor
+        Any `concurrent.futures.Executor`, in place of `jobs`.
+
+    Returns
+    -------
+    Simulation
+        It has the DataFrames `flatfile`, `summary` and `medians`, in cm and s; the `notes`, which
+        are also the flatfile's `attrs["notes"]`; and `records[site_id, trial]`, in s and cm/s².
     """
     check_jobs(jobs, executor)
     if sites is None:
         raise ValueError("there are no sites: give a table with the columns lon and lat")
     if save_records and out is None:
         raise ValueError("save_records needs a folder: give out")
-    trials = whole_number("trials", trials, 1)
+    trials = whole_within("trials", trials, 1)
     if vs30 is not None:
         vs30 = number_within("vs30", vs30, SLOWEST_VS30, FASTEST_VS30, "m/s")
-    cap = math.inf if corner_cap is None else corner_cap
     settings = Settings(
-        method, subfault, seed, dt, rupture_velocity, pulsing, cap, bool(random_hypocentre),
-        subfault_distances,
-    )  # fmt: skip
+        method=method,
+        subfault=subfault,
+        seed=seed,
+        dt=dt,
+        rupture_velocity=rupture_velocity,
+        pulsing=pulsing,
+        corner_cap=math.inf if corner_cap is None else corner_cap,
+        random_hypocentre=random_hypocentre,
+        subfault_distances=subfault_distances,
+    )
+    saving = Saving(save_format=save_format, save_units=save_units).if_asked(save_records)
     measurer = Measurer(periods, damping, spectra)
 
     notes = Notes()
-    earthquake = _earthquake(rupture, mag, hypocentre, (strike, dip, rake), notes)
+    earthquake = earthquake_of(
+        rupture, notes, mag=mag, hypocentre=hypocentre, strike=strike, dip=dip, rake=rake
+    )
     weights = _slip(slip)
     _note_unused(settings, weights, notes)
     source = Source(earthquake, _spectrum(parameters, preset, notes), settings, weights, notes)
-    listed, profile_files = read_sites(sites, site_terms, profiles, notes)
+    listed, profile_files = read_sites(
+        sites, notes, site_terms=site_terms, profiles=profiles, vs30=vs30, columns=columns
+    )
     places = place_sites(listed, vs30, earthquake, source, notes)
     scenario = Scenario(earthquake, source)
     check_size(scenario, places, trials, measurer, save_records)
     note_time_step(scenario, places, notes)
     note_apparent_corners(scenario, places, notes)
 
-    worker = Worker(scenario, measurer, out is not None, save_records)
+    worker = Worker(scenario, measurer, out is not None, saving)
     if out is None:
         run = _run(worker, places, trials, jobs, executor)
     else:
-        slip_file = None if str(slip).lower() in ("uniform", "random") else slip
-        inputs = (rupture, sites, parameters, slip_file, site_terms, profiles, *profile_files)
-        with results_in(out, notes, inputs) as written, showing_progress():
+        with results_in(out, notes, profile_files) as written, showing_progress():
             run = _run(worker, places, trials, jobs, executor, written.folder)
             _write_summary(written.folder / "summary.csv", run)
             if report:
@@ -122,39 +207,6 @@ def simulate(
                 written.page = simulation_report(run)
     warn_of(notes)
     return Simulation(run, notes)
-
-
-def _earthquake(
-    path: FilePath | None, mag: Any, hypocentre: Any, angles: tuple[Any, Any, Any], notes: Notes
-) -> Rupture:
-    def number(name: str, value: Any) -> float:
-        return number_within(name, value, -math.inf, math.inf, "")
-
-    if hypocentre is not None:
-        if np.shape(hypocentre) != (3,):
-            raise ValueError(f"the hypocentre is {hypocentre!r}; it must be lon, lat and depth")
-        hypocentre = Point(*(number("the hypocentre", value) for value in hypocentre))
-    named = dict(zip(("strike", "dip", "rake"), angles, strict=True))
-    if path is None:
-        needed = {"mag": mag, "hypocentre": hypocentre, **named}
-        if missing := [f"--{name}" for name, value in needed.items() if value is None]:
-            raise ValueError(f"give --rupture, or else {', '.join(missing)}")
-        strike, dip, rake = (number(*pair) for pair in named.items())
-        rupture = sized_rupture(number("mag", mag), hypocentre, strike, dip, rake)
-    elif any(angle is not None for angle in angles):
-        raise ValueError(
-            "--strike, --dip and --rake stand for a rupture file: give one or the other"
-        )
-    else:
-        rupture = read_rupture(path)
-        if mag is not None and mag != rupture.mag:
-            notes.add(f"The fault keeps the size that its file gives it for Mw {rupture.mag:g}.")
-            rupture = replace(rupture, mag=number("mag", mag))
-        if hypocentre is not None:
-            kept = tuple(note for note in rupture.notes if "hypocentre" not in note)
-            rupture = replace(rupture, hypocentre=hypocentre, notes=kept)
-    notes.extend(rupture.notes)
-    return rupture
 
 
 def _spectrum(parameters: Any, preset: str | None, notes: Notes) -> Spectrum:

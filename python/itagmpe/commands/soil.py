@@ -14,10 +14,12 @@ from itagmpe.commands.results import (
     with_notes,
     write_frame,
 )
+from itagmpe.settings import frequency_range
 from itagmpe.simulation.profile_file import chosen_profile, read_profiles
 from itagmpe.simulation.site_curves import SiteCurve, read_hv, read_site_terms, station_named
 from itagmpe.simulation.soil import Profile
-from itagmpe.tabular.notes import Notes
+from itagmpe.tabular.fields import ColumnNames
+from itagmpe.tabular.notes import Notes, Weight, listed
 from itagmpe.tabular.text_files import FilePath
 
 
@@ -29,30 +31,57 @@ def soil(
     hv: Any = None,
     site_terms: Any = None,
     station: str | None = None,
-    frequencies: Sequence[float] | None = None,
+    frequencies: Sequence[float] | str | None = None,
+    columns: Mapping[str, str] | None = None,
     out: FilePath | None = None,
     report: bool = True,
 ) -> pd.DataFrame:
     """The transfer function of each profile in a file or a DataFrame, a row for each frequency.
 
-    `amplification` and `phase` are of the surface over outcropping bedrock, and `within` over the
-    motion at the column's foot. The result's `attrs` hold the "notes", and a "summary": each
-    profile's Vs30 and resonance. With `out`, it writes what `itagmpe soil` does.
+    Parameters
+    ----------
+    profile
+        A path or a DataFrame with a row for each layer from the top: thickness (m), vs (m/s),
+        density (kg/m³ or g/cm³), and damping (a ratio) or q. The last row is the half-space.
+    name
+        One of the profiles in the column `profile`. By default, all.
+    hv
+        A table of H/V curves to draw the function over, such as that of `hv`.
+    site_terms
+        Likewise, the site_terms.csv of `calibrate`.
+    station
+        The station whose curves are meant. By default, the profile's name.
+    frequencies
+        In Hz: a list, or a range such as "0.5:20". By default 901, from 0.05 to 50 Hz.
+    columns
+        The tables' headers for our names, as {"thickness": "Spessore"}.
+    out
+        The folder for the tables and the page. Without it nothing is written.
+    report
+        Whether `out` gets the figures and the page.
+
+    Returns
+    -------
+    DataFrame
+        `amplification` and `phase` (radians) are of the surface over outcropping bedrock, and
+        `within` over the motion at the column's foot. Its `attrs` hold the "notes", and the
+        "summary": a dict for each profile, with its velocities (m/s) and resonance (Hz).
     """
     frequency = _checked(frequencies)
-    notes = Notes()
-    profiles = read_profiles(profile, notes)
+    notes, names = Notes(), ColumnNames(columns)
+    profiles = read_profiles(profile, notes, names)
     if name is not None:
         profiles = {name: chosen_profile(profiles, name, profile)}
-    curves = {} if hv is None else read_hv(hv)
+    curves = {} if hv is None else read_hv(hv, names)
     if site_terms is not None:
-        curves["site term"] = read_site_terms(site_terms)
+        curves["site term"] = read_site_terms(site_terms, names)
+    names.check_all_used()
     measured = {kind: _matched(profiles, x, station, kind, notes) for kind, x in curves.items()}
     if measured and not any(measured.values()):
         known = list({each: None for stations in curves.values() for each in stations})
         raise ValueError(
             f"there is no curve of {station or ' or '.join(list(profiles)[:3])}; "
-            f"choose with --station among {', '.join(known[:30])}"
+            f"choose with --station among {listed(known, 30)}"
         )
     if station is not None and not measured:
         raise ValueError("--station chooses a curve of --hv or --site-terms, and neither was given")
@@ -73,6 +102,8 @@ def soil(
 def _checked(frequencies: Any) -> Array:
     if frequencies is None:
         return np.geomspace(0.05, 50, 901)
+    if limits := frequency_range(frequencies):
+        return np.geomspace(*limits, 901)
     try:
         values = np.array(frequencies, dtype=float, ndmin=1)
     except (TypeError, ValueError):
@@ -94,7 +125,7 @@ def _matched(
     found = {name: station_named(station or name, curves) or only for name in profiles}
     matched = {name: curves[each] for name, each in found.items() if each is not None}
     if lacking := [name for name in profiles if name not in matched]:
-        notes.add(f"There is no {kind} of {station or ', '.join(lacking[:10])}.")
+        notes.add(f"There is no {kind} of {station or listed(lacking, 10)}.")
     return matched
 
 
@@ -126,4 +157,11 @@ def _summary(
         curve = curves.get(profile.name)
         column = f"{kind.lower().replace('/', '').replace(' ', '_')}_peak_hz"
         row[column] = float(curve.frequency[curve.ratio.argmax()]) if curve else math.nan
-    return row
+    if 0 < profile.bedrock_depth < 30:
+        notes.add(
+            f"{profile.name} has bedrock at {profile.bedrock_depth:g} m. NTC 2018 classes it by "
+            f"the mean velocity above that, {profile.vs_eq:.0f} m/s, and not by Vs30.",
+            "bedrock",
+            Weight.CHANGES,
+        )
+    return row | {"bedrock_depth_m": profile.bedrock_depth, "vs_eq": profile.vs_eq}

@@ -2,14 +2,14 @@
 
 import importlib.util
 import math
-import re
 from dataclasses import replace
 from xml.etree import ElementTree as ET
 
 from itagmpe.geometry.plane import Plane, Point
 from itagmpe.geometry.rupture import Rupture, Surface
-from itagmpe.tabular.notes import Notes
+from itagmpe.tabular.notes import Notes, Weight
 from itagmpe.tabular.text_files import FilePath, read_text
+from itagmpe.tabular.xml_files import parse_xml, without_declaration
 
 LIMIT_MB = 20
 _CORNERS = ("topLeft", "topRight", "bottomLeft", "bottomRight")
@@ -17,21 +17,15 @@ _KINDS = ("singlePlane", "multiPlanes", "simpleFault", "complexFault", "gridded"
 
 
 def read_rupture(path: FilePath) -> Rupture:
-    # The text is decoded already, whatever its declaration says.
-    text = re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", read_text(path, LIMIT_MB))
+    text = read_text(path, LIMIT_MB)
+    root = parse_xml(text, path)
     try:
-        return _parsed(text)
+        return _parsed(root, without_declaration(text))
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
 
 
-def _parsed(text: str) -> Rupture:
-    if "<!ENTITY" in text:
-        raise ValueError("a rupture file must not define XML entities")
-    try:
-        root = ET.fromstring(text)
-    except ET.ParseError as error:
-        raise ValueError(f"this is not the engine's rupture XML: {error}") from None
+def _parsed(root: ET.Element, text: str) -> Rupture:
     tags = [f"{kind}Rupture" for kind in _KINDS]
     found = [node for node in (root, *root) if _name(node) in tags]
     if len(found) != 1:
@@ -60,7 +54,8 @@ def _parsed(text: str) -> Rupture:
     rupture = Rupture(mag, rake - 360 if 180 < rake <= 360 else rake, hypocentre, surface)
     # A gridded rupture is only its points, which may be far apart.
     if _name(node) != "griddedRupture" and (offset := rupture.hypocentre_offset()) > 2:
-        notes.add(f"The rupture's hypocentre is {offset:.1f} km from its fault.")
+        note = f"The rupture's hypocentre is {offset:.1f} km from its fault."
+        notes.add(note, "hypocentre", Weight.CHANGES)
     return replace(rupture, notes=tuple(notes))
 
 

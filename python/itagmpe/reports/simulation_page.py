@@ -17,20 +17,25 @@ def simulation_report(run: Run) -> Page:
     scenario, table = run.worker.scenario, run.medians()
     method, source = scenario.settings.method, scenario.source
     page = Page(f"Simulated records of Mw {source.mag:g}, by {_METHODS[method]}")
-    page.section("The run", "These motions are simulated, not recorded.")
-    page.table(pd.DataFrame(_facts(run).items(), columns=["Input", "Value"]))
+    strongest = table.loc[table["PGA (cm/s²)"].idxmax()]
+    page.answer(
+        f"The strongest median PGA is {strongest['PGA (cm/s²)']:.4g} cm/s², "
+        f"at {strongest['site']}, "
+        f"{strongest['Rjb (km)']:g} km from the fault. These motions are simulated, not recorded."
+    )
 
     by_distance = np.argsort(table["Rjb (km)"].to_numpy(), kind="stable")
     spread = np.linspace(0, len(table) - 1, min(_SITES_DRAWN, len(table))).round().astype(int)
     drawn = by_distance[spread].tolist()
     which = "" if len(drawn) == len(table) else f"{len(drawn)} sites, from nearest to farthest. "
     with styled():
-        page.section("The fault and the motion")
         caption = (
             "The median of one horizontal component. The fault is seen from above, with its top "
             "edge heavy, and the star is the first trial's epicentre."
         )
         page.figure("map", map_figure(source, run.places, table), caption)
+        page.section("The fault and the motion")
+        page.table(pd.DataFrame(_facts(run).items(), columns=["Input", "Value"]))
         if method != "point":
             caption = (
                 "The first trial's slip, seen from the hanging wall, with the seconds that rupture "
@@ -56,7 +61,9 @@ def simulation_report(run: Run) -> Page:
             page.figure("spectra", spectra_figure(run, drawn), caption)
     rest = f" The first {_SITES_LISTED} are here." if len(table) > _SITES_LISTED else ""
     page.section("Sites", f"Medians of one component; summary.csv has every measure.{rest}")
-    page.table(table[:_SITES_LISTED], ".4g")
+    page.table(
+        table[:_SITES_LISTED], ".4g", "summary.csv", ["D5-95 (s)", "corner (Hz)", "capped (%)"]
+    )
     return page
 
 

@@ -12,6 +12,17 @@ from itagmpe.simulation.site_curves import SiteCurve
 from itagmpe.simulation.soil import Profile
 
 _MOST_FIGURES = 20
+_HEADERS = {
+    "profile": "profile",
+    "vs30": "Vs30 (m/s)",
+    "vs_eq": "Vs,eq (m/s)",
+    "resonance_hz": "resonance (Hz)",
+    "amplification": "its height",
+    "depth_m": "depth (m)",
+    "bedrock_depth_m": "bedrock (m)",
+    "highest_peak_hz": "highest peak (Hz)",
+    "highest_amplification": "the highest's height",
+}
 
 
 def soil_report(
@@ -20,12 +31,7 @@ def soil_report(
     summary: pd.DataFrame,
 ) -> Page:
     page = Page("Linear response of the soil")
-    page.section(
-        "Profiles",
-        "Vertical shear waves in flat layers, at small strain. The resonance is the lowest peak of "
-        "the surface's motion over that of outcropping bedrock.",
-    )
-    page.table(summary, ".4g")
+    page.answer(_answer(summary))
     caption = "The velocity profile, and its transfer function with the resonance marked."
     if measured:
         caption += (
@@ -36,11 +42,35 @@ def soil_report(
     with styled():
         for number, profile in enumerate(profiles[:_MOST_FIGURES], start=1):
             curves = {kind: x[profile.name] for kind, x in measured.items() if profile.name in x}
-            page.section(profile.name)
+            if len(profiles) > 1:
+                page.section(profile.name)
             page.figure(f"profile_{number}", _figure(profile, curves), caption)
     if len(profiles) > _MOST_FIGURES:
         page.section("The other profiles", "They are not drawn: choose one with --name.")
+    page.section(
+        "Summary",
+        "Vertical shear waves in flat layers, at small strain. The resonance is the lowest peak of "
+        "the surface's motion over that of outcropping bedrock. Vs,eq is the mean velocity down to "
+        "bedrock of 800 m/s, or to 30 m if that is deeper.",
+    )
+    shown = summary[[*_HEADERS, *(name for name in summary if name not in _HEADERS)]]
+    minor = list(_HEADERS.values())[5:]
+    page.table(shown.rename(columns=_HEADERS), ".4g", "summary.csv", minor)
     return page
+
+
+def _answer(summary: pd.DataFrame) -> str:
+    if len(summary) > 1:
+        slowest, fastest = summary["vs30"].min(), summary["vs30"].max()
+        return f"The {len(summary)} profiles have a Vs30 of {slowest:.0f} to {fastest:.0f} m/s."
+    row = summary.iloc[0]
+    resonance = "no resonance"
+    if np.isfinite(row["resonance_hz"]):
+        resonance = (
+            f"resonates at {row['resonance_hz']:.3g} Hz, where it amplifies "
+            f"{row['amplification']:.2g} times"
+        )
+    return f"{row['profile']} has a Vs30 of {row['vs30']:.0f} m/s, and {resonance}."
 
 
 def _figure(profile: Profile, curves: Mapping[str, SiteCurve]) -> Figure:

@@ -8,6 +8,7 @@ from itagmpe.arrays import Array
 from itagmpe.flatfiles.writing import FlatfileLayout, describe_record
 from itagmpe.simulation.scenario import Place, Scenario, TimeSeries
 from itagmpe.waveforms.measuring import Measurer
+from itagmpe.waveforms.options import Saving
 from itagmpe.waveforms.records import Component, Record
 from itagmpe.waveforms.saving import encode_record
 
@@ -45,7 +46,9 @@ class Outcome:
 
 
 class Worker:
-    def __init__(self, scenario: Scenario, measurer: Measurer, writes: bool, saves: bool) -> None:
+    def __init__(
+        self, scenario: Scenario, measurer: Measurer, writes: bool, saves: Saving | None
+    ) -> None:
         self.scenario, self.measurer, self.writes, self.saves = scenario, measurer, writes, saves
         self.layout = FlatfileLayout(measurer, _OWN_COLUMNS, vertical=False)
 
@@ -59,7 +62,7 @@ class Worker:
                 if self.writes:
                     outcome.lines.append(self.layout.line(next(described), values))
                 if self.saves:
-                    outcome.files |= encode_record(self._whole(place, trial, series))
+                    outcome.files |= encode_record(self._whole(place, trial, series), self.saves)
         return outcome
 
     def described(self, place: Place, trials: range) -> Iterator[dict[str, Any]]:

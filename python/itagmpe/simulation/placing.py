@@ -13,7 +13,7 @@ from itagmpe.simulation.scenario import Place, Scenario
 from itagmpe.simulation.shaping import Ground
 from itagmpe.simulation.sites import Site
 from itagmpe.simulation.source import Source
-from itagmpe.tabular.notes import Notes, counted
+from itagmpe.tabular.notes import Notes, Weight, counted
 
 FARTHEST = 2000.0
 DEFAULT_VS30 = 800.0
@@ -27,7 +27,8 @@ def place_sites(
     # To a millimetre, because numpy's last digit can depend on the other sites in the array.
     distances = {name: x.round(6) for name, x in rupture.distances(lons, lats).items()}
     positions = source.fault.local(lons, lats).round(6)
-    for index in np.flatnonzero(distances["rjb"] > FARTHEST)[:1]:
+    if distances["rjb"].max() > FARTHEST:
+        index = int(np.argmax(distances["rjb"] > FARTHEST))
         raise ValueError(
             f"the site {sites[index].id} is {distances['rjb'][index]:,.0f} km from the fault, past "
             f"the limit of {FARTHEST:,.0f} km; are lon and lat exchanged?"
@@ -36,7 +37,7 @@ def place_sites(
     if beyond := outside_ranges(
         "The model", model.ranges, {"mag": np.array(source.mag), **distances}
     ):
-        notes.add(f"{beyond}.")
+        notes.add(f"{beyond}.", "range", Weight.CHANGES)
     _note_distances(source, notes)
     _note_grounds(sites, vs30, source, notes)
     ringing = {each: each.ringing() for each in {site.profile for site in sites} if each}
@@ -64,7 +65,9 @@ def note_apparent_corners(scenario: Scenario, places: Sequence[Place], notes: No
         notes.add(
             f"DSM's corner is typically {corner:.2g} Hz here, and the parameters' own "
             f"{scenario.source.corner:.2g} Hz: its high frequencies are about {level:.2g} "
-            "times theirs."
+            "times theirs.",
+            "corner",
+            Weight.CHANGES,
         )
 
 
@@ -93,7 +96,9 @@ def _note_grounds(sites: Sequence[Site], vs30: float | None, source: Source, not
     if not uses_vs30 and any(vs30 or not math.isnan(site.vs30) for site in plain):
         notes.add(
             "The parameters have no term for Vs30: the sites' vs30 is written to the flatfile, "
-            "but does not change their motion."
+            "but does not change their motion.",
+            "vs30",
+            Weight.CHANGES,
         )
     unknown = sum(math.isnan(site.vs30) and not site.profile for site in sites)
     if unknown and vs30 is None:

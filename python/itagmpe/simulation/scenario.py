@@ -10,7 +10,7 @@ import numpy as np
 
 from itagmpe.arrays import Array
 from itagmpe.geometry import sphere
-from itagmpe.geometry.rupture import Rupture, mechanism
+from itagmpe.geometry.rupture import Rupture
 from itagmpe.simulation.dsm import Dsm
 from itagmpe.simulation.exsim import Exsim
 from itagmpe.simulation.paths import Receiver
@@ -18,9 +18,8 @@ from itagmpe.simulation.point import PointSource
 from itagmpe.simulation.shaping import Ground, Shaper, Spectra
 from itagmpe.simulation.sites import Site
 from itagmpe.simulation.source import Onset, Source
+from itagmpe.waveforms.reading.values import mechanism_of
 from itagmpe.waveforms.records import Distances, Event, Record, Station
-
-_MECHANISMS = {"normal": "NF", "reverse": "TF", "strike-slip": "SS"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +55,7 @@ class Scenario:
         self._event = Event(
             id=f"{self.settings.method}-M{rupture.mag:g}-{_fingerprint(rupture, source)}",
             mw=rupture.mag,
-            mechanism=_MECHANISMS[mechanism(rupture.rake)],
+            mechanism=mechanism_of("", rupture.rake),
             strike=round(surface.strike, 2),
             dip=round(surface.dip, 2),
             rake=rupture.rake,

@@ -1,63 +1,46 @@
-"""The choices of a simulation, checked."""
+"""The choices of a simulation."""
 
 import math
-import numbers
 from dataclasses import dataclass
 from typing import Any
 
-from itagmpe.tabular.spelling import suggestion
+from itagmpe.settings import Checked, choice, flag, number, number_within, option, whole_number
 
-METHODS = ("point", "exsim", "dsm")
-SUBFAULT_DISTANCES = ("own", "matched")
 DEFAULT_SUBFAULT = 2.0
 
 
-@dataclass(frozen=True)
-class Settings:
-    """None leaves `subfault` to the slip's grid, and `subfault_distances` to the parameters."""
-
-    method: str = "exsim"
-    subfault: float | None = None
-    seed: int = 1
-    dt: float = 0.005
-    rupture_velocity: float = 0.8
-    pulsing: float = 50.0
-    corner_cap: float = 1.0
-    random_hypocentre: bool = False
-    subfault_distances: str | None = None
-
-    def __post_init__(self) -> None:
-        _check_choice("method", self.method, METHODS)
-        if self.subfault_distances is not None:
-            _check_choice("subfault_distances", self.subfault_distances, SUBFAULT_DISTANCES)
-        object.__setattr__(self, "seed", whole_number("seed", self.seed, 0))
-        limits = {
-            "subfault": (0.01, 1000, "km"),
-            "dt": (0.0005, 0.05, "s"),
-            "rupture_velocity": (0.1, 0.99, "(a fraction of the shear velocity)"),
-            "pulsing": (1, 100, "per cent"),
-            "corner_cap": (0.1, math.inf, "(or none)"),
-        }
-        for name, limit in limits.items():
-            if name != "subfault" or self.subfault is not None:
-                object.__setattr__(self, name, number_within(name, getattr(self, name), *limit))
+def _cap(name: str, value: Any) -> float:
+    return number_within(name, value, 0.1, math.inf, "(or none)")
 
 
-def _check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        hint = suggestion(str(value), choices)
-        raise ValueError(f"{name} is {value!r}{hint}; it must be one of {', '.join(choices)}")
+def _typed_cap(text: str) -> float:
+    return math.inf if text.lower() in ("none", "off") else float(text)
 
 
-def whole_number(name: str, value: Any, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or value < least:
-        raise ValueError(f"{name} is {value!r}; it must be a whole number, {least} or more")
-    return int(value)
+@dataclass(frozen=True, kw_only=True)
+class Settings(Checked):
+    """Its repr goes into every event's id: a new name, field or order would change them all."""
 
-
-def number_within(name: str, value: Any, low: float, high: float, unit: str) -> float:
-    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if not (is_number and low <= value <= high):
-        allowed = f"from {low:g} to {high:g}" if high < math.inf else f"at least {low:g}"
-        raise ValueError(f"{name} is {value!r}; it must be {allowed} {unit}".strip())
-    return float(value)
+    method: str = choice("exsim", ("point", "exsim", "dsm"), "the kind of source")
+    subfault: float | None = number(
+        None, 0.01, 1000, "km", "their target size (default: 2, or the slip's grid)"
+    )
+    seed: int = whole_number(1, 0, math.inf, "of the noise, slip and hypocentres")
+    dt: float = number(0.005, 0.0005, 0.05, "s", "the time step")
+    rupture_velocity: float = number(
+        0.8, 0.1, 0.99, "(a fraction of the shear velocity)", "over shear velocity", metavar="RATIO"
+    )
+    pulsing: float = number(50.0, 1, 100, "per cent", "EXSIM's pulsing area", metavar="PERCENT")
+    corner_cap: float = option(
+        1.0,
+        _cap,
+        "DSM's highest corner, times the rupture's duration; or none",
+        type=_typed_cap,
+        metavar="CAP",
+    )
+    random_hypocentre: bool = flag("for each trial", "--random-hypocenter")
+    subfault_distances: str | None = choice(
+        None,
+        ("own", "matched"),
+        "each subfault's own, or matched to the parameters' (default: matched for rjb)",
+    )

@@ -1,21 +1,27 @@
 """Curves against frequency that were measured at stations: calibrated site terms, and H/V."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from itagmpe.arrays import Array
-from itagmpe.simulation.columns import column_of, labels, within
-from itagmpe.tabular.sheet import Sheet, read_sheet
+from itagmpe.tabular import aliases
+from itagmpe.tabular.fields import ColumnNames, Field, Table, read_fields
+from itagmpe.tabular.sheet import key_of
 
 LIMIT_MB = 100
 
-_SITE_TERM = ("amplification",)
-_HV = ("hv", "h/v", "hvsr", "mean", "hv_mean", "ratio")
-_STATIONS = ("station_id", "station", "station_code")
-_FREQUENCIES = ("frequency", "frequency_hz", "freq", "f")
+_SITE_TERM = Field("amplification", ("amplification",), "")
+_HV = Field("hv", ("hv", "h/v", "hvsr", "mean", "hv_mean", "ratio"), "")
+_FIELDS = (
+    aliases.STATION.filled(),
+    aliases.NETWORK,
+    aliases.FREQUENCY.also("f"),
+    Field("ln_std", ("ln_std",), ""),
+    Field("method", ("method",)),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,43 +39,45 @@ class SiteCurve:
         return np.asarray(np.interp(np.log(held), np.log(self.frequency), np.log(self.ratio)))
 
 
-def read_site_terms(source: Any) -> dict[str, SiteCurve]:
+def read_site_terms(source: Any, columns: ColumnNames | None = None) -> dict[str, SiteCurve]:
     """By station, which is "" in a table without any."""
-    return _curves(_sheet(source, _SITE_TERM), _SITE_TERM)
+    table = read_fields(source, (_SITE_TERM, *_FIELDS), LIMIT_MB, columns)
+    if "frequency" not in table and {"imt", "vs30"} & set(map(key_of, table.unread)):
+        raise ValueError(
+            f"{table.sheet.name} has terms by measure or by Vs30, as fit writes them. Those of a "
+            "stochastic fit are in its parameters.toml already; --site-terms takes the "
+            "site_terms.csv of calibrate, which has each station's spectrum"
+        )
+    return _curves(table, _SITE_TERM.name)
 
 
-def read_hv(source: Any) -> dict[str, dict[str, SiteCurve]]:
+def read_hv(source: Any, columns: ColumnNames | None = None) -> dict[str, dict[str, SiteCurve]]:
     """By what they are called, as a table may hold those of noise and of earthquakes."""
-    sheet = _sheet(source, _HV)
-    methods = labels(sheet, "method") if "method" in sheet else np.array([""])
+    table = read_fields(source, (_HV, *_FIELDS), LIMIT_MB, columns)
+    methods = table["method"]
     if len(set(methods)) == 1:
-        return {"H/V": _curves(sheet, _HV)}
-    return {f"{x} H/V": _curves(sheet.where(methods == x), _HV) for x in dict.fromkeys(methods)}
+        return {"H/V": _curves(table, "hv")}
+    return {f"{x} H/V": _curves(table.where(methods == x), "hv") for x in dict.fromkeys(methods)}
 
 
-def _sheet(source: Any, values: Sequence[str]) -> Sheet:
-    known = {*_STATIONS, *_FREQUENCIES, *values, "ln_std", "method"}
-    return read_sheet(source, known.__contains__, LIMIT_MB)
-
-
-def _curves(sheet: Sheet, values: Sequence[str]) -> dict[str, SiteCurve]:
-    station, x, y = (column_of(sheet, names) for names in (_STATIONS, _FREQUENCIES, values))
-    if not (x and y):
-        raise ValueError(f"{sheet.name} must have the columns frequency (Hz) and {values[0]}")
-    sheet = sheet.where(~np.isnan(sheet.numbers(y)) & (sheet.numbers(x) != 0))
-    if not len(sheet):
-        raise ValueError(f"{sheet.name} has no values of {values[0]}")
-    frequency = within(sheet, x, sheet.numbers(x), 1e-6, 1e4, "Hz")
-    ratio = within(sheet, y, sheet.numbers(y), 1e-4, 1e4, "(a plain factor, not its logarithm)")
-    ln_std = sheet.numbers("ln_std") if "ln_std" in sheet else np.full(len(sheet), np.nan)
+def _curves(table: Table, value: str) -> dict[str, SiteCurve]:
+    table.require("frequency", value)
+    table = table.where(~np.isnan(table[value]) & (table["frequency"] != 0))
+    if not len(table):
+        raise ValueError(f"{table.sheet.name} has no values of {value}")
+    frequency, ln_std = table.filled("frequency"), table["ln_std"]
+    ratio = table.check(value, table[value], 1e-4, 1e4, "(a plain factor, not its logarithm)")
     rows_of: dict[str, list[int]] = {}
-    for row, name in enumerate(labels(sheet, station) if station else [""] * len(sheet)):
+    for row, (network, code) in enumerate(zip(table["network"], table["station_id"], strict=True)):
+        name = f"{network}.{code}" if network and code and "." not in code else code
         rows_of.setdefault(name, []).append(row)
     curves = {}
     for name, listed in rows_of.items():
         rows = np.array(listed)[np.argsort(frequency[listed], kind="stable")]
-        for row in rows[1:][np.diff(frequency[rows]) == 0][:1]:
-            raise sheet.error(x, row, f"{name or 'the curve'} has {frequency[row]:g} Hz twice")
+        repeats = rows[1:][np.diff(frequency[rows]) == 0]
+        if len(repeats):
+            cause = f"{name or 'the curve'} has {frequency[repeats[0]]:g} Hz twice"
+            raise table.error("frequency", repeats[0], cause)
         curves[name] = SiteCurve(name, frequency[rows], ratio[rows], ln_std[rows])
     return curves
 

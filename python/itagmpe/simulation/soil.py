@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from itagmpe.arrays import Array
 
 LONGEST_RINGING = 300.0
+# The bedrock of NTC 2018 is at least this fast, in m/s.
+BEDROCK_VS = 800.0
 # The share of the impulse response's energy that may wrap round a padded series.
 _WRAPPED = 1e-5
 # A lesser bump of the transfer function, relative to the troughs beside it, is no resonance.
@@ -35,8 +37,25 @@ class Profile:
 
     @property
     def vs30(self) -> float:
-        tops = np.minimum(np.r_[0, np.cumsum(self.thickness), np.inf], 30)
-        return 30 / float((np.diff(tops) / self.vs).sum())
+        return self._mean_velocity(30)
+
+    @property
+    def bedrock_depth(self) -> float:
+        """Below it nothing is slower than bedrock. NaN if the half-space is."""
+        is_soil = self.vs < BEDROCK_VS
+        if is_soil[-1]:
+            return math.nan
+        return float(np.cumsum(self.thickness)[is_soil[:-1]].max(initial=0))
+
+    @property
+    def vs_eq(self) -> float:
+        """NTC 2018's mean velocity: down to the bedrock, or to 30 m if that is deeper."""
+        return self._mean_velocity(self.bedrock_depth) if 0 < self.bedrock_depth < 30 else self.vs30
+
+    def _mean_velocity(self, depth: float) -> float:
+        """The depth over the travel time to it, H / Σ(hᵢ/Vsᵢ)."""
+        tops = np.minimum(np.r_[0, np.cumsum(self.thickness), np.inf], depth)
+        return depth / float((np.diff(tops) / self.vs).sum())
 
     def transfer(self, frequency: ArrayLike) -> tuple[Array, Array]:
         """The surface over outcropping bedrock, and over the motion within at the column's foot.

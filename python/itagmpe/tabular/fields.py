@@ -131,14 +131,22 @@ class Table:
             )
         if field.unit is None:
             values = self._text(field)
-            is_blank = values == ""
         else:
             values = self.sheet.numbers(self.keys[name]) * self._factor(field)
             self.check(name, values, *field.limits, field.unit)
-            is_blank = np.isnan(values)
-        if not field.may_be_blank and is_blank.any():
-            raise self.error(name, int(is_blank.argmax()), "the value is missing")
-        return values
+        return values if field.may_be_blank else self._without_blanks(name, values)
+
+    def filled(self, name: str) -> Array:
+        """The values, of which none may be blank."""
+        return self._without_blanks(name, self[name])
+
+    def require(self, *names: str) -> None:
+        if missing := [name for name in names if name not in self]:
+            present = listed((header[:30] for header in self.sheet.all_headers), 12)
+            raise ValueError(
+                f"{self.sheet.name} has no column {listed(missing)}; name it with --column "
+                f"{missing[0]}=COLUMN (the table has: {present})"
+            )
 
     def as_written(self, name: str) -> Array:
         return self.sheet.as_written(self.sheet.places[self.keys[name]])
@@ -211,6 +219,12 @@ class Table:
             text = f"{self.sheet.name}: these columns are not read: {listed(others, 20)}."
             notes.add(text, "unread")
 
+    def _without_blanks(self, name: str, values: Array) -> Array:
+        is_blank = values == "" if values.dtype == object else np.isnan(values)
+        if is_blank.any():
+            raise self.error(name, int(is_blank.argmax()), "the value is missing")
+        return values
+
     def _text(self, field: Field) -> Array:
         def meaning(cell: str) -> str:
             if is_missing(cell) and not (field.is_code and _SHAPED_LIKE_A_CODE.fullmatch(cell)):
@@ -254,16 +268,12 @@ def read_fields(
             keys[field.name], stated = found
             if unit := _unit(field, stated, f"{sheet.name}, column {_header(sheet, found[0])}"):
                 units[field.name] = unit
-    missing = [field.name for field in fields if field.is_required and field.name not in keys]
-    if missing or not keys:
-        missing = missing or [fields[0].name]
-        present = listed((header[:30] for header in sheet.all_headers), 12)
-        raise ValueError(
-            f"{sheet.name} has no column {listed(missing)}; name it with --column "
-            f"{missing[0]}=COLUMN (the table has: {present})"
-        )
     picked = sheet.picking(set(keys.values()).__contains__)
-    return Table(picked, {field.name: field for field in fields}, keys, units)
+    table = Table(picked, {field.name: field for field in fields}, keys, units)
+    table.require(*(field.name for field in fields if field.is_required))
+    if not keys:
+        table.require(fields[0].name)
+    return table
 
 
 def _header(sheet: Sheet, key: str) -> str:

@@ -9,7 +9,11 @@ def parse_xml(text: str, where: object) -> ET.Element:
     if "<!ENTITY" in text:
         raise ValueError(f"{where} declares XML entities, which are not read")
     try:
-        # The text is decoded already, whatever encoding it declares.
-        return ET.fromstring(re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", text))
+        return ET.fromstring(without_declaration(text))
     except ET.ParseError as error:
         raise ValueError(f"{where} is not well-formed XML: {error}") from None
+
+
+def without_declaration(text: str) -> str:
+    """The text is decoded already, whatever encoding it declares."""
+    return re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", text)
