@@ -1,0 +1,1 @@
+"""A base model with a term for each recording station."""
