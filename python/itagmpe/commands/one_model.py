@@ -12,6 +12,7 @@ from itagmpe.measures import is_single, parse_measures
 from itagmpe.models.description import Description
 from itagmpe.models.naming import SHORT_NAMES, specification_of
 from itagmpe.models.specification import Specification
+from itagmpe.models.stations import model as stations
 from itagmpe.prediction import (
     Prediction,
     common_shape,
@@ -39,9 +40,10 @@ def predict(model: Any, imts: str | Iterable[str], *, threads: int = 1, **given:
         The threads that share the rows, for one of our models.
     **given
         The inputs: `mag`; `repi`, `rhypo`, `rjb` or `rrup`, in km; `vs30` in m/s, or `ec8` with
-        `site_class="ec8"`; `rake` in degrees, without which the mechanism is unknown. Inputs that
-        the model does not read are ignored, so that one scenario serves several models. Any other
-        keyword is one of the model's options, which `describe` lists.
+        `site_class="ec8"`; `rake` in degrees, without which the mechanism is unknown; `lon` and
+        `lat` in degrees, for station terms. Inputs that the model does not read are ignored, so
+        that one scenario serves several models. Any other keyword is one of the model's options,
+        which `describe` lists.
 
     Returns
     -------
@@ -54,9 +56,14 @@ def predict(model: Any, imts: str | Iterable[str], *, threads: int = 1, **given:
     0.1041
     """
     specification = specification_of(model)
-    if not _is_hazardlibs(specification.name):
-        return predict_for_caller(specification, imts, threads, given)
-    return _predict_with_hazardlib(specification, imts, given)
+    if specification.name == stations.NAME:
+        names = stations.StationTermsGMPE.description.options
+        options = {name: given.pop(name) for name in names if name in given}
+        specification = Specification(stations.NAME, {**specification.options, **options})
+    elif not _is_hazardlibs(specification.name):
+        unplaced = {name: value for name, value in given.items() if name not in ("lon", "lat")}
+        return predict_for_caller(specification, imts, threads, unplaced)
+    return _predict_as_candidate(specification, imts, given)
 
 
 def describe(model: Any, **options: object) -> Description:
@@ -75,7 +82,8 @@ def describe(model: Any, **options: object) -> Description:
         Distances are in km, and periods in s.
     """
     name, own = specification_of(model)
-    if not _is_hazardlibs(name):
+    # The base model of station terms may be one of hazardlib's.
+    if not (_is_hazardlibs(name) or (name == stations.NAME and (own or options))):
         return models.describe((name, own), **options)
     from itagmpe.selection.candidates import relation_of
 
@@ -87,7 +95,7 @@ def _is_hazardlibs(name: str) -> bool:
     return name in SHORT_NAMES.values() and name not in models.MODELS
 
 
-def _predict_with_hazardlib(
+def _predict_as_candidate(
     specification: Specification, imts: object, given: Mapping[str, Any]
 ) -> Prediction:
     from itagmpe.comparison.predictions import medians_of, predicted_by, scenarios_of

@@ -2,6 +2,7 @@
 
 from itagmpe.engine import fast_hazard
 from itagmpe.engine.gmpe import ItalianGMPE
+from itagmpe.engine.station_gmpe import WithStationTerms
 
 __all__ = [
     "AmbraseysEtAl1996Native",
@@ -15,6 +16,7 @@ __all__ = [
     "BindiEtAl2011Vertical",
     "FittedGMPE",
     "SabettaPugliese1996Native",
+    "StationTermsGMPE",
     "WeakMotionRVT",
     "ZonnoMontaldo2002",
 ]
@@ -70,6 +72,10 @@ class BindiEtAl2004RVT(ItalianGMPE):
 
 class FittedGMPE(ItalianGMPE):
     MODEL = "FittedGMPE"
+
+
+class StationTermsGMPE(WithStationTerms):
+    MODEL = "StationTermsGMPE"
 
 
 fast_hazard.install_if_asked()

@@ -58,6 +58,14 @@ def sites_of_fields() -> int:
     return 0
 
 
+def job_sites() -> Any:
+    """The array of sites of the calculation that is under way, once it has them; or None."""
+    for known in _locals_in("openquake.calculators.base", "run"):
+        if (sites := getattr(known.get("self"), "sitecol", None)) is not None:
+            return sites.array
+    return None
+
+
 def site_term() -> str | None:
     """The name of the site term that is being built around the model."""
     for known in _locals_in(f"{_WRAPPERS}.nrcan15_site_term", "__init__"):

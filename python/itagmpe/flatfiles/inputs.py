@@ -1,6 +1,6 @@
 """The rows of a flatfile or of a table of scenarios, as models' inputs."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +13,7 @@ from itagmpe.flatfiles.layouts import Column
 from itagmpe.flatfiles.scenarios import Scenarios, first_impossible, is_missing, word
 from itagmpe.geometry.rupture import DISTANCES, Rupture
 from itagmpe.selection.candidates import Candidate
+from itagmpe.selection.station_relation import STATION_ID
 from itagmpe.tabular.notes import Notes, counted
 from itagmpe.tabular.sheet import Sheet, split_unit
 
@@ -143,6 +144,10 @@ class Inputs(Scenarios):
             note = f"No rake{share}: replaced by 0, strike slip, for {{model}}."
             self.notes.add_about(candidate.label, note)
         return inputs, missing
+
+    def _places(self, names: Collection[str]) -> dict[str, Array]:
+        ids = self.identifiers(STATION_ID)
+        return super()._places(names) | ({} if ids is None else {STATION_ID: ids})
 
     def identifiers(self, name: str) -> Array | None:
         """Event or station ids, empty where a row has none."""

@@ -10,7 +10,8 @@ from itagmpe.geometry.sphere import great_circle
 from itagmpe.models import MODELS
 from itagmpe.models.description import SLOWEST_VS30
 from itagmpe.selection.candidates import Candidate
-from itagmpe.tabular.notes import Notes
+from itagmpe.selection.station_relation import StationRelation
+from itagmpe.tabular.notes import Notes, Weight
 from itagmpe.tabular.spelling import suggestion
 
 # Our assumptions, for a point source: its depth and width in km, and a Vs30 within each EC8 class.
@@ -108,7 +109,8 @@ class Scenarios:
         """A model's inputs, and for each one that it cannot do without, the rows that lack it."""
         relation = candidate.relation
         self.text_inputs.update(relation.text_inputs)
-        inputs = {name: self[name] for name in relation.inputs}
+        of_sites = relation.optional_inputs if isinstance(relation, StationRelation) else ()
+        inputs = {name: self[name] for name in relation.inputs if name not in of_sites}
         optional = {*_OPTIONAL, *(["rake"] if relation.has_unknown_mechanism else [])}
         for name in sorted(optional & set(inputs)):
             how = "an unknown mechanism" if name == "rake" else "hazardlib's value for the Vs30"
@@ -117,7 +119,17 @@ class Scenarios:
                 inputs["vs30"] = self["vs30"]
         self._note_mismatches(candidate)
         missing = {name: is_missing(inputs[name]) for name in inputs if name not in optional}
+        if isinstance(relation, StationRelation):
+            inputs |= self._places(of_sites)
+            for note in relation.site_notes(inputs):
+                self.notes.add_about(
+                    candidate.label, f"{{model}}: {note}", "stations", Weight.CHANGES
+                )
         return inputs, {name: rows for name, rows in missing.items() if rows.any()}
+
+    def _places(self, names: Collection[str]) -> dict[str, Array]:
+        """What there is of the inputs that tell which station a row is at."""
+        return {name: self[name] for name in names if not np.isnan(self.quietly(name)).all()}
 
     def _note_mismatches(self, candidate: Candidate) -> None:
         relation = candidate.relation

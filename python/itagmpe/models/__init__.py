@@ -18,6 +18,7 @@ from itagmpe.models.papers.bindi_2010 import BindiEtAl2010
 from itagmpe.models.papers.bindi_2011 import BindiEtAl2011Horizontal, BindiEtAl2011Vertical
 from itagmpe.models.papers.sabetta_pugliese_1996 import SabettaPugliese1996Native
 from itagmpe.models.papers.zonno_montaldo_2002 import ZonnoMontaldo2002
+from itagmpe.models.stations.model import StationTermsGMPE
 from itagmpe.models.stochastic.rvt import BindiEtAl2004RVT, WeakMotionRVT
 from itagmpe.tabular.spelling import suggestion
 
@@ -37,8 +38,10 @@ _CLASSES: tuple[type[Model], ...] = (
     WeakMotionRVT,
     BindiEtAl2004RVT,
     FittedGMPE,
+    StationTermsGMPE,
 )
 MODELS = {model.description.name: model for model in _CLASSES}
+StationTermsGMPE.own_models = MODELS
 
 
 def model_names() -> list[str]:

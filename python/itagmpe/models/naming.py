@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from itagmpe.models.specification import Specification, parse_specification
+from itagmpe.models.stations.terms_file import FILE_NAME, is_terms_file
 
 # The names by which the models are known in Italy. The engine does not take them.
 SHORT_NAMES = {
     "ita10": "BindiEtAl2011Horizontal",
+    "ita10_stations": 'StationTermsGMPE(preset="Italy")',
     "ita08": "BindiEtAl2010",
     "ita18": "LanzanoEtAl2019_RJB_OMO",
     "sp96": "SabettaPugliese1996Native",
@@ -21,8 +23,9 @@ TREE_FILE = "gmpe_logic_tree.xml"
 _FILES = {
     "coefficients.csv": ("FittedGMPE", "coefficients_file"),
     "parameters.toml": ("WeakMotionRVT", "parameters_file"),
+    "station_terms.csv": ("StationTermsGMPE", "terms_file"),
 }
-_BY_SUFFIX = {Path(name).suffix: reader for name, reader in _FILES.items()}
+_BY_SUFFIX = {Path(name).suffix: reader for name, reader in reversed(_FILES.items())}
 _WITH_OPTIONS = re.compile(r"\[|\w+\s*\(.*\)\Z", re.DOTALL)
 
 
@@ -117,5 +120,5 @@ def _from_path(path: Path) -> Specification:
             f"{path} names no model; give coefficients (.csv), parameters (.toml) or a logic "
             "tree (.xml)"
         )
-    name, option = _BY_SUFFIX[path.suffix.lower()]
+    name, option = _FILES[FILE_NAME] if is_terms_file(path) else _BY_SUFFIX[path.suffix.lower()]
     return Specification(name, {option: str(path)})

@@ -16,6 +16,7 @@ from itagmpe.models.model import Columns
 from itagmpe.models.naming import specification_of
 from itagmpe.models.specification import Specification
 from itagmpe.selection.logic_tree import Weights
+from itagmpe.selection.station_relation import StationRelation
 from itagmpe.selection.trees import models_and_trees, read_trees
 from itagmpe.tabular.notes import Notes, Weight
 from itagmpe.tabular.spelling import suggestion
@@ -166,6 +167,8 @@ class Candidate:
 
 def relation_of(specification: Specification) -> Relation:
     name = specification.name
+    if name == StationRelation.NAME:
+        return StationRelation(specification, relation_of)
     if name in MODELS:
         return OwnRelation(specification)
     if importlib.util.find_spec("openquake") is None:
