@@ -68,8 +68,8 @@ def test_predict_a_table(tmp_path, capsys):
         (["rank", "absent.csv", ITA10, "--out", "out"], "cannot read absent.csv"),
         (["rank", str(FLATFILE), "--models", ITA10, "--out", str(FLATFILE)], "not a folder"),
         (["compare", ITA10, "--distances", "-5", "--out", "out"], "it must be from 0"),
-        (["fit", str(FLATFILE), "--fix", "h=deep", "--out", "out"], "h = 'deep' is not allowed"),
-        (["fit", str(FLATFILE), "--form", "ita", "--out", "out"], '"ita10", "zm02", "benito"'),
+        (["fit", str(FLATFILE), "--fix", "h=deep", "--out", "out"], "h = deep is not allowed"),
+        (["fit", str(FLATFILE), "--form", "ita", "--out", "out"], "ita10, zm02, benito"),
     ],
 )
 def test_bad_input_is_one_line_and_leaves_nothing(
@@ -102,11 +102,11 @@ assert main(["models", "BindiEtAl2011"]) == 1
     assert "need OpenQuake, which is not installed" in result.stderr
 
 
-@pytest.mark.parametrize(("form", "base"), [("Benito", "natural"), ("zm02", "base-10")])
+@pytest.mark.parametrize(("form", "base"), [("Benito", "ln cm/s2"), ("zm02", "log10 g")])
 def test_fit_names_its_logarithms(tmp_path, capsys, form, base):
     flags = ["--form", form, "--bootstrap", "0", "--no-report", "--out", str(tmp_path)]
     assert main(["fit", str(FLATFILE), *flags]) == 0
-    assert f"for {base} logarithms" in capsys.readouterr().out
+    assert f"PGA  {base} " in capsys.readouterr().out
 
 
 def test_a_tuple_of_names_is_several_models():

@@ -183,7 +183,7 @@ def test_a_model_that_rises_with_distance_is_said_to():
         ({"fix": {"kapa": 1}}, "did you mean kappa"),
         ({"fix": {"spreading_near": 1}}, "1/r is -1"),
         ({"fix": {"pseudo_depth": "deep"}}, "0 to 200 km"),
-        ({"distance": "rx"}, '"rjb"'),
+        ({"distance": "rx"}, "one of rjb"),
         ({"prior": "absent.toml"}, "prior.*absent.toml"),
         ({"prior": "BindiEtAl2004"}, "one law for Q"),
         ({"imts": "SA(20)"}, r"SA\(20"),

@@ -1,36 +1,22 @@
 """`itagmpe fit`."""
 
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
 from itagmpe.cli.arguments import add_flatfile_and_folder, add_pairs, add_request, flatfile_keywords
-from itagmpe.cli.printing import print_ending, print_frame
+from itagmpe.cli.printing import print_ending, print_frame, print_table
+from itagmpe.fitting.settings import STATIONS, STOCHASTIC, FitSettings
+from itagmpe.settings import add_flags, given
 
-SUMMARY = "Fit a paper's regression, or source, path and site, to a flatfile."
+SUMMARY = "Fit a paper's regression, source, path and site, or station terms, to a flatfile."
+EXAMPLE = "itagmpe fit examples/flatfile/stations.csv --form stations --base ita10 --out terms"
 
 
 def add_arguments(command: ArgumentParser) -> None:
     command.add_argument("flatfile", help="CSV or .xlsx")
-    command.add_argument(
-        "--form", default="ita10", help="ita10 (default), zm02, benito or stochastic"
-    )
-    add_request(command, "PGA; for stochastic, the flatfile's peaks and spectrum")
-    add_pairs(
-        command, "--fix", "NAME=VALUE", "hold a coefficient or a parameter, such as h or kappa"
-    )
-    command.add_argument(
-        "--distance",
-        help="for stochastic: rjb, repi, rrup or rhypo (default: the first that the file has)",
-    )
-    command.add_argument(
-        "--prior",
-        metavar="TOML",
-        help="for stochastic: a parameters file or a preset to draw the fit towards",
-    )
-    command.add_argument("--component", help="to fit, such as vertical (default: the paper's)")
-    command.add_argument(
-        "--bootstrap", type=int, default=40, metavar="N", help="at most 1000 (default: 40)"
-    )
-    command.add_argument("--seed", type=int, default=0, help="of the bootstrap (default: 0)")
+    add_flags(command, FitSettings)
+    add_request(command, "PGA; for stochastic and stations, the flatfile's peaks and spectrum")
+    add_pairs(command, "--fix", "NAME=VALUE", "hold a value, such as h, kappa or tau")
     command.add_argument("--trt", help="the branch's region (default: Active Shallow Crust)")
     add_flatfile_and_folder(command)
 
@@ -38,22 +24,34 @@ def add_arguments(command: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     from itagmpe.commands.fit import fit
 
-    frame = fit(
-        options.flatfile,
-        options.form,
-        fix=dict(options.fix),
-        component=options.component,
-        distance=options.distance,
-        prior=options.prior,
-        bootstrap=options.bootstrap,
-        seed=options.seed,
-        **flatfile_keywords(options),
-    )
-    print_frame(frame, ".4g")
-    # The columns tell the form, as the flag itself may be spelt in any case.
-    if "parameter" in frame:
+    asked = given(options, FitSettings)
+    frame = fit(options.flatfile, fix=dict(options.fix), **asked, **flatfile_keywords(options))
+    form = FitSettings(**asked).form
+    if form == STATIONS:
+        _print_deviations(frame)
+    elif form == STOCHASTIC:
+        print_frame(frame, ".4g")
         print("\nlow and high are the 5th and 95th percentiles over resampled events.")
     else:
-        base = "natural" if "r0" in frame else "base-10"
-        print(f"\nCoefficients and sigmas are for {base} logarithms, as in the paper.")
+        _print_coefficients(frame, form)
     print_ending(frame, options)
+
+
+def _print_coefficients(frame: Any, form: str) -> None:
+    from itagmpe.fitting.refit import units_of
+
+    table = frame.rename(columns={"h": "h (km)", "r0": "r0 (km)"})
+    table.insert(list(table).index("imt") + 1, "unit", units_of(form, frame["imt"]))
+    print_frame(table, ".4g")
+    print("\nThe coefficients and sigmas are for the logarithm under unit, as in the paper.")
+
+
+def _print_deviations(frame: Any) -> None:
+    rows = frame.attrs["deviations"]
+    names = ["imt", "constant", "tau", "phi_s2s", "phi_0", "sigma", "base_sigma"]
+    names += ["n_records", "n_events", "n_stations"]
+    print_table(names, ([row[name] for name in names] for row in rows), ".3f")
+    print(
+        "\nThe constant and the deviations are in ln units; sigma is for a site with no term.\n"
+        f"The terms of {frame['station_id'].nunique():,} stations are in station_terms.csv."
+    )

@@ -32,8 +32,8 @@ class RegressionFit:
         tree = logic_tree_text([(Specification(NAME, {FILE: COEFFICIENTS}), 1.0)], trt)
         (folder / "gmpe_logic_tree.xml").write_text(tree, encoding="utf-8")
         if report:
-            from itagmpe.reports.comparison_pages import fit_report
+            from itagmpe.reports.regression_page import regression_page
 
             method = METHODS[made.coefficients.form]
             check = check_refit(made.candidate, method, made.results, self.records)
-            written.page = fit_report(made.uncertainties, *check, self.records)
+            written.page = regression_page(made, *check, self.records)

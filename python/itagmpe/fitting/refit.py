@@ -2,7 +2,7 @@
 
 import math
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from itagmpe.fitting.methods import METHODS, Method, Result, fit_all, samples
+from itagmpe.fitting.settings import FitSettings
 from itagmpe.flatfiles.components import UNSTATED
 from itagmpe.flatfiles.flatfile import Flatfile
-from itagmpe.measures import Measure
+from itagmpe.measures import Measure, parse_measure
 from itagmpe.models.coefficients_file import Coefficients
 from itagmpe.models.description import component_of
 from itagmpe.models.fitted import COPY, NAME
@@ -26,6 +27,12 @@ from itagmpe.tabular.notes import Weight
 from itagmpe.tabular.rows import Content
 
 COEFFICIENTS = "coefficients.csv"
+_CGS = {"PGA": "cm/s2", "SA": "cm/s2", "PGV": "cm/s", "IA": "cm/s"}
+_UNITS = {
+    "ita10": {kind: f"log10 {unit}" for kind, unit in _CGS.items()},
+    "zm02": {"PGA": "log10 g", "SA": "log10 cm/s (PSV)", "PGV": "log10 cm/s", "IA": "log10 cm2/s3"},
+    "benito": {kind: f"ln {unit}" for kind, unit in _CGS.items()},
+}
 
 
 class Refit(NamedTuple):
@@ -38,18 +45,15 @@ class Refit(NamedTuple):
 
 def refit(
     records: Flatfile,
-    form: str,
     measures: Sequence[Measure],
-    component: str | None,
     fixed: Mapping[str, float],
-    bootstrap: int,
-    seed: int,
+    settings: FitSettings,
     query: str | None,
 ) -> Refit:
-    method = METHODS[form]
-    found, declared = _components(records, method, measures, component)
+    form, method = settings.form, METHODS[settings.form]
+    found, declared = _components(records, method, measures, settings.component)
     measured = list(samples(records, method, found))
-    results = fit_all(measured, method, fixed, bootstrap, seed, records.notes)
+    results = fit_all(measured, method, fixed, settings.bootstrap, settings.seed, records.notes)
     coefficients = _coefficients(form, declared, results, provenance(records, query, fixed))
     # Read back as the engine will, so that a file it would refuse is never written.
     copy = packed(Content(COEFFICIENTS, coefficients.text().encode()))
@@ -81,6 +85,11 @@ def _components(
         if declared.setdefault(measure.kind == "SA", component) != component:
             raise ValueError(f"the flatfile has {measure} for another component; fit it apart")
     return found, declared
+
+
+def units_of(form: str, imts: Iterable[str]) -> list[str]:
+    """What the form's equation gives, for each measure."""
+    return [_UNITS[form][parse_measure(imt).kind] for imt in imts]
 
 
 def provenance(records: Flatfile, query: str | None, fixed: Mapping[str, Any]) -> str:

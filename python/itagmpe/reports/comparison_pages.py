@@ -50,25 +50,6 @@ def comparison_report(
     return page
 
 
-def fit_report(
-    uncertainties: pd.DataFrame,
-    trellis: Trellis,
-    curves: pd.DataFrame,
-    results: Sequence[Score],
-    records: Inputs,
-) -> Page:
-    page = Page(f"A ground-motion model fitted to {Path(records.sheet.name).name}")
-    with styled():
-        page.section(
-            "Coefficients",
-            "Coefficients and sigmas are for the paper's logarithms: base 10 for ita10 and zm02, "
-            "natural for benito. One with no uncertainty was held, or constrained by the method.",
-        )
-        page.table(uncertainties, ".4g")
-        add_refit_check(page, "Against the published model", trellis, curves, results, records)
-    return page
-
-
 def add_refit_check(
     page: Page,
     heading: str,

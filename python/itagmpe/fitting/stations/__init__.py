@@ -1,0 +1,1 @@
+"""Event and station terms, on the residuals of any model."""
