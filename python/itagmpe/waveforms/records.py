@@ -94,8 +94,6 @@ class Record:
     id: str = ""
     event: Event = field(default_factory=Event)
     station: Station = field(default_factory=Station)
-    # Tells apart a station's instruments: "HH", "HN", or a name. Empty if unknown.
-    sensor: str = ""
     distances: Distances = field(default_factory=Distances)
     dt: float = NAN
     start: float = NAN
@@ -110,6 +108,8 @@ class Record:
     processing: str = ""
     files: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    # Tells apart a station's instruments: "HH", "HN", or a name. Empty if unknown.
+    sensor: str = ""
 
     @property
     def components(self) -> dict[str, Component]:
