@@ -328,3 +328,16 @@ def test_damaged_site_terms_are_refused_or_positive(tmp_path, start, cut, insert
         assert str(path) in str(error) or "no site has the id" in str(error)  # noqa: PT017
     else:
         assert np.isfinite(site.term.ln_ratio(np.array([0.0, 1, 100]))).all()
+
+
+def test_the_summarys_percentiles_are_those_of_the_flatfile():
+    run = itagmpe.simulate(RUPTURE, ONE, preset="CentralApennines", method="point", periods=[1])
+    [row] = run.summary.query("component == 'single' and imt == 'PGA'").itertuples()
+    peaks = np.r_[run.flatfile["U_pga"], run.flatfile["V_pga"]]
+    assert [row.p16, row.p84] == pytest.approx(np.percentile(np.abs(peaks), [16, 84]), rel=1e-5)
+
+
+def test_the_mechanism_is_labelled_as_process_labels_it():
+    fault = {"mag": 5, "hypocentre": (12.9, 43, 8), "strike": 0, "dip": 60, "rake": -40}
+    run = itagmpe.simulate(sites=ONE, preset="CentralApennines", method="POINT", trials=1, **fault)
+    assert run.flatfile["fm_type_code"][0] == "NF"

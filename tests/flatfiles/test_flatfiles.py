@@ -114,7 +114,7 @@ def test_stand_ins_are_named_and_counted():
     [
         ("", "is empty"),
         ("mag,rjb,vs30,PGA\n", "no rows below its header"),
-        ("a,b\n1,2\n", "no values for mag.*the file has: a, b"),
+        ("a,b\n1,2\n", "no values for mag.*the file has: a and b"),
         ("mag,rjb,PGA\n5,10,0.1\n", f"no values for vs30, which {ITA10} needs"),
         ("mag,rjb,vs30,PGA\n5,10,400,0.1\n\n5,ten,400,0.1\n", "column rjb, row 4: 'ten' is not"),
         ("mag,rjb,vs30,PGA\n5,-3,400,0.1\n", "column rjb, row 2: rjb is -3"),
@@ -123,7 +123,10 @@ def test_stand_ins_are_named_and_counted():
         ("mag,rjb,vs30,PGA\n5,10,400,0.1\n5,10\n", "row 3: it has 2 fields"),
         ("mag;rjb;vs30;PGA\n5;10;1,200;1\n", "column vs30, row 2: '1,200' is ambiguous"),
         ("mag,rjb,vs30,PGA,pga\n5,10,400,0.1,0.2\n", "two columns are named pga"),
-        ("mag,rjb (m),vs30,PGA\n5,10,400,0.1\n", r"rjb \(m\) must be in km"),
+        (
+            "mag,rjb (s),vs30,PGA\n5,10,400,0.1\n",
+            r"rjb \(s\): 's' is not a unit that converts to km",
+        ),
         ("mag,rjb,vs30,sof,PGA\n5,10,400,XX,0.1\n", "column sof, row 2: 'XX' is not a mechanism"),
         ("mag,rjb,vs30,PGA\n5,10,400,0\n", "no record is left.*1 zero motion"),
         ("PK\x03\x04 cut short", "not a readable .xlsx"),

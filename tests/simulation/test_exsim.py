@@ -2,6 +2,7 @@ import dataclasses
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from reference_cases import (
     case_of,
@@ -194,3 +195,15 @@ def test_the_ground_comes_back_to_rest(tmp_path):
     series = bursts_at_a_site(tmp_path, (10, 20), subfault=4)[0].records["a", 1]
     displacement = np.cumsum(np.cumsum(series.first))
     assert abs(displacement[-1]) < 0.02 * abs(displacement).max()
+
+
+def test_one_subfaults_window_lasts_its_rise_time_and_its_paths_duration():
+    region = {"stress_drop": 10, "kappa": 0.03, "q": [[0, 200, 0.5]], "spreading": [[1, -1]]}
+    region |= {"shear_velocity": 3.5, "density": 2.8, "path_duration": [[0, 0], [100, 10]]}
+    fault = {"mag": 4, "hypocentre": (13, 43, 30), "strike": 0, "dip": 90, "rake": 0}
+    sites = pd.DataFrame({"station_id": ["A"], "lon": 13, "lat": 43})
+    _, scenario, places = prepared(sites=sites, parameters=region, subfault=50, **fault)
+    source = scenario.source
+    bursts = scenario.method.bursts(places["A"].receiver, source.onset(1), source.base_slip)
+    corner = 0.49 * 3500 * (10e6 / 10 ** (1.5 * 4 + 9.05)) ** (1 / 3)
+    assert bursts.lengths * 0.005 == pytest.approx([1 / corner + 0.1 * 30], abs=0.02)

@@ -156,3 +156,36 @@ def test_the_command_plots_over_measured_curves(tmp_path, capsys):
     assert (summary.hv_peak_hz, summary.site_term_peak_hz) == (2.4, 2.4)
     assert len(pd.read_csv(tmp_path / "out/transfer.csv")) > 500
     assert "<img" in (tmp_path / "out/report.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("layers", "depth", "velocity"),
+    [
+        ([(8, 200), (0, 1000)], 8, 200),
+        ([(4, 100), (2, 900), (6, 300), (50, 850), (0, 2000)], 12, 12 / (0.04 + 2 / 900 + 0.02)),
+        ([(20, 200), (20, 400), (0, 800)], 40, 240),
+        ([(10, 300), (0, 600)], np.nan, 450),
+        ([(15, 900), (0, 1800)], 0, 1200),
+    ],
+)
+def test_the_codes_velocity_is_the_mean_down_to_bedrock_or_30_m(layers, depth, velocity):
+    profile = pd.DataFrame(layers, columns=["thickness", "vs"]).assign(density=2000, damping=0.02)
+    [summary] = itagmpe.soil(profile, frequencies=[1]).attrs["summary"]
+    np.testing.assert_allclose([summary["bedrock_depth_m"], summary["vs_eq"]], [depth, velocity])
+
+
+def test_headers_in_another_language_are_named_and_keep_their_units(tmp_path, capsys):
+    path = tmp_path / "profilo.csv"
+    path.write_text(
+        "Spessore (m);Vs (m/s);Peso di volume (kN/m3);Smorzamento (%)\n10;150;18;4\n;900;22;1\n"
+    )
+    names = ["thickness=Spessore", "unit_weight=Peso di volume", "damping=Smorzamento"]
+    words = [word for name in names for word in ("--column", name)]
+    words += ["--frequencies", "1:10", "--no-report", "--out", str(tmp_path / "out")]
+    assert main(["soil", str(path), *words]) == 0
+    transfer = pd.read_csv(tmp_path / "out" / "transfer.csv")
+    assert list(transfer.frequency.iloc[[0, -1]]) == [1, 10]
+    # One layer: a quarter wavelength, and 1 / (impedance ratio + π·damping / 2).
+    peak = transfer.loc[transfer.amplification.idxmax()]
+    assert peak.frequency == pytest.approx(150 / 40, rel=0.01)
+    assert peak.amplification == pytest.approx(1 / (18 * 150 / 22 / 900 + 0.02 * np.pi), rel=0.01)

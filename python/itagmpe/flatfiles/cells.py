@@ -8,6 +8,7 @@ from itagmpe.arrays import Array
 from itagmpe.flatfiles.layouts import Column
 from itagmpe.flatfiles.scenarios import LIMITS
 from itagmpe.tabular.sheet import Sheet, key_of, split_unit
+from itagmpe.tabular.units import factor, is_unit
 
 # NS, TS, NO and RO are normal and reverse faulting with some strike slip; O is oblique.
 _MECHANISMS = {
@@ -24,7 +25,8 @@ _RAKES = {spelling: rake for spellings, rake in _MECHANISMS.items() for spelling
 _CLASSES = {f"{x}{mark}": x.upper().encode() for x in "abcde" for mark in ("", "*")}
 _CLASSES |= dict.fromkeys(("", "s1", "s2", "s1*", "s2*"), b"")
 _TRUTHS = {"": np.nan, "true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0, "y": 1.0, "n": 0.0}
-_UNIT_SPELLINGS = {"m/sec": "m/s", "deg": "degrees", "degree": "degrees", "°": "degrees"}
+# The unit of a quantity that has no limits, by the end of its name.
+_UNITS_BY_ENDING = {"hp": "Hz", "lp": "Hz", "frequency": "Hz", "period": "s"}
 
 
 def by_word(cells: Array, meaning: Callable[[str], object]) -> Array:
@@ -52,15 +54,35 @@ def words(sheet: Sheet, column: Column) -> Array:
     return cells
 
 
+def unit_of(name: str) -> str:
+    """Empty for a quantity that has none."""
+    return LIMITS[name][-1] if name in LIMITS else _UNITS_BY_ENDING.get(name.rpartition("_")[2], "")
+
+
+def _scale(sheet: Sheet, name: str, column: Column) -> float:
+    """From the unit that the header states, or else that of its layout, to ours."""
+    header = sheet.headers[column.key]
+    stated, usual = split_unit(header)[1], column.unit or unit_of(name)
+    if not (stated and usual):
+        return column.factor
+    try:
+        scale = factor(stated, usual)
+    except ValueError as error:
+        raise ValueError(f"{sheet.name}, column {header}: {error}") from None
+    if scale != 1 and is_unit(ending := column.key.partition("_")[2].replace("_", "/") or "?"):
+        raise ValueError(
+            f"{sheet.name}, column {header}: it states two units, {ending} and {stated}"
+        )
+    return scale * column.factor
+
+
 def numbers(sheet: Sheet, name: str, column: Column) -> Array:
     key = column.key
     if column.true_for:
         return flags(sheet, column)
-    unit, expected = split_unit(sheet.headers[key])[1], column.unit or LIMITS.get(name, ("",))[-1]
-    if unit and expected and _UNIT_SPELLINGS.get(unit, unit) != expected:
-        raise ValueError(f"{sheet.name}: the column {sheet.headers[key]} must be in {expected}")
+    scale = _scale(sheet, name, column)
     try:
-        values = sheet.numbers(key) * column.factor
+        values = sheet.numbers(key) * scale
     except ValueError:
         if name in LIMITS:
             raise

@@ -4,6 +4,7 @@ The file's own layout comes first. The other layouts' headers serve too, so that
 someone has trimmed, extended or joined is still read.
 """
 
+import contextlib
 import functools
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -11,11 +12,29 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from itagmpe.flatfiles.layouts import Column, Layout, Motion, Motions, layouts, recognise
+from itagmpe.flatfiles.cells import unit_of
+from itagmpe.tabular import aliases
+from itagmpe.tabular.fields import Field
+from itagmpe.tabular.units import factor, is_unit
+from itagmpe.tabular.notes import listed
 from itagmpe.tabular.sheet import Sheet, key_of, read_unpicked
 from itagmpe.tabular.spelling import suggestion
 
 # The 2018 ESM flatfile has 23,014 records (Lanzano et al. 2019): about 60 MB, at 2.5 kB each.
 LIMIT_MB = 1000
+_SHARED = {
+    "event_id": aliases.EVENT,
+    "station_id": aliases.STATION,
+    "network_code": aliases.NETWORK,
+    "lon": aliases.LON,
+    "lat": aliases.LAT,
+    "hypo_lon": aliases.EVENT_LON,
+    "hypo_lat": aliases.EVENT_LAT,
+    "vs30": aliases.VS30,
+    "ec8": aliases.EC8,
+}
+# In a flatfile these could be the event's or the station's, or of another code's classes.
+_AMBIGUOUS = ("lon", "longitude", "long", "lat", "latitude", "code", "site_class")
 
 
 class MotionColumn(NamedTuple):
@@ -140,13 +159,35 @@ def _find(name: str, layout: Layout, keys: Collection[str]) -> list[Column]:
     # A column under our own name is one that the user added, and means to be read.
     ours = [x for x in others[:1] if x.key == name and (not own or own[0].key != name)]
     found = ours or [x for x in own if not x.last_resort]
-    return found or sorted(others, key=lambda column: column.last_resort)[:1]
+    found = found or sorted(others, key=lambda column: column.last_resort)[:1]
+    return found or _by_alias(name, keys)
+
+
+def _by_alias(name: str, keys: Collection[str]) -> list[Column]:
+    """Under a header that other tables know it by, or one that ends in a unit, as rjb_m does."""
+    unit = unit_of(name)
+    headers = _SHARED[name].headers if name in _SHARED else ()
+    field = Field(name, (name, *(x for x in headers if x not in _AMBIGUOUS)), unit or None)
+    matches = sorted((found, key) for key in keys if (found := field.match(key)))
+    for (_, units), key in matches:
+        if key not in _names_by_key() and len(units) < 2:
+            with contextlib.suppress(ValueError):  # the header is then noted as unread
+                stated = units[0] if units else unit
+                return [Column(key, unit=stated, factor=factor(stated, unit))]
+    return []
 
 
 def _renamed(name: str, header: str) -> Column:
     """It keeps its codes, if some layout has it for the same quantity."""
     known = (column for layout in layouts() for column in layout.columns.get(name, ()))
-    column = next((x for x in known if x.key == key_of(header)), Column(header))
+    column = next((x for x in known if x.key == key_of(header)), None)
+    if column is None:
+        unit, ending = unit_of(name), key_of(header).partition("_")[2].replace("_", "/")
+        stated = ending if unit and ending and is_unit(ending) else unit
+        try:
+            column = Column(header, unit=stated, factor=factor(stated, unit))
+        except ValueError as error:
+            raise ValueError(f"--column {name}={header}: {error}") from None
     return replace(column, after_network=False)
 
 
@@ -211,9 +252,8 @@ def look_alikes(sheet: Sheet, columns: Columns) -> dict[str, str]:
 
 
 def lacking(sheet: Sheet, name: str, reason: str) -> ValueError:
-    shown = ", ".join(header[:30] for header in sheet.all_headers[:12])
-    more = ", ..." if len(sheet.all_headers) > 12 else ""
+    shown = listed((header[:30] for header in sheet.all_headers), 12)
     return ValueError(
         f"{sheet.name} has no values for {name}, which {reason}; name the column with "
-        f"--column {name}=COLUMN (the file has: {shown}{more})"
+        f"--column {name}=COLUMN (the file has: {shown})"
     )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from itagmpe.flatfiles.columns import MotionColumn
 from itagmpe.measures import GRAVITY_M_S2
 from itagmpe.tabular.sheet import Sheet, split_unit
+from itagmpe.tabular.units import spelled
 
 _ACCELERATIONS = {"g": 1.0, "%g": 0.01, "cm/s2": 0.01 / GRAVITY_M_S2, "m/s2": 1 / GRAVITY_M_S2}
 TO_HAZARDLIB = {
@@ -24,11 +25,6 @@ _SYSTEMS = {
 }
 
 
-def _spelling(unit: object) -> str:
-    plain = re.sub(r"[\s^*]", "", str(unit).lower()).replace("²", "2").replace("sec", "s")
-    return "cm/s2" if plain == "gal" else plain.replace("/s/s", "/s2")
-
-
 def _system(acceleration: str) -> dict[str, str]:
     units = (acceleration, acceleration, *_SYSTEMS[acceleration])
     return dict(zip(TO_HAZARDLIB, units, strict=True))
@@ -37,10 +33,10 @@ def _system(acceleration: str) -> dict[str, str]:
 def _checked(kind: str, unit: object, where: str) -> str:
     if kind not in TO_HAZARDLIB:
         raise ValueError(f"{where}: {kind} is not one of {', '.join(TO_HAZARDLIB)}")
-    if _spelling(unit) not in TO_HAZARDLIB[kind]:
+    if spelled(unit) not in TO_HAZARDLIB[kind]:
         allowed = ", ".join(TO_HAZARDLIB[kind])
         raise ValueError(f"{where}: {unit!r} is not a unit of {kind}; they are {allowed}")
-    return _spelling(unit)
+    return spelled(unit)
 
 
 class Unit(NamedTuple):
