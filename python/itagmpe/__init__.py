@@ -11,6 +11,7 @@ from itagmpe.alerts import AssumptionWarning, CalibrationWarning
 if TYPE_CHECKING:
     from itagmpe.commands.calibrate import calibrate
     from itagmpe.commands.compare import compare
+    from itagmpe.commands.figures import figures
     from itagmpe.commands.fit import fit
     from itagmpe.commands.hv import hv
     from itagmpe.commands.inspect import inspect
@@ -39,6 +40,7 @@ __all__ = [
     "compare",
     "describe",
     "describe_models",
+    "figures",
     "fit",
     "hv",
     "inspect",
@@ -66,6 +68,7 @@ _HOMES = {
     "compare": "commands.compare",
     "describe": "commands.one_model",
     "describe_models": "commands.models",
+    "figures": "commands.figures",
     "fit": "commands.fit",
     "hv": "commands.hv",
     "inspect": "commands.inspect",

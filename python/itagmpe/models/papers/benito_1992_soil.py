@@ -18,7 +18,15 @@ _PREDOMINANT_FREQUENCY = {
 
 
 def soil_period(thickness: ArrayLike, shear_velocity: ArrayLike) -> NDArray[np.float64]:
-    """The natural period in s, Σ 4H/β, of layers along the last axis, in m and m/s."""
+    """The natural period of a soil column in s, Σ 4H/β.
+
+    Parameters
+    ----------
+    thickness
+        Of each layer, along the last axis, in m.
+    shear_velocity
+        Of each layer, in m/s.
+    """
     layers = 4 * _positive("thickness", thickness) / _positive("shear_velocity", shear_velocity)
     period: NDArray[np.float64] = np.atleast_1d(layers).sum(axis=-1)
     return period
@@ -27,10 +35,21 @@ def soil_period(thickness: ArrayLike, shear_velocity: ArrayLike) -> NDArray[np.f
 def predominant_frequency(
     *, mag: ArrayLike, rhypo: ArrayLike, soil_frequency: ArrayLike, site_class: str
 ) -> NDArray[np.float64]:
-    """The frequency in Hz of the Fourier spectrum's peak, on "rock", "intermediate" or "soft".
+    """The frequency in Hz of the Fourier spectrum's peak.
 
     The equations are returned as printed. They often leave the range that the paper observed,
     and can be negative: that raises a `CalibrationWarning`.
+
+    Parameters
+    ----------
+    mag
+        The local magnitude, ML.
+    rhypo
+        The hypocentral distance in km.
+    soil_frequency
+        The soil's natural frequency in Hz: 1 over `soil_period`.
+    site_class
+        "rock", "intermediate" or "soft".
     """
     options = Options("predominant_frequency", {"site_class": str(site_class)}, ["site_class"])
     name = options.choice("site_class", _PREDOMINANT_FREQUENCY) or ""

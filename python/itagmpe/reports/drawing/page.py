@@ -15,7 +15,7 @@ from urllib.parse import quote
 import pandas as pd
 from matplotlib.figure import Figure
 
-from itagmpe.reports.drawing.rendering import png_and_pdf
+from itagmpe.reports.drawing.rendering import for_a_notebook, png_and_pdf
 from itagmpe.reports.drawing.wanted import wanted_figures
 from itagmpe.tabular.notes import Note, Weight
 from itagmpe.tabular.output import printable
@@ -102,7 +102,7 @@ class Page:
     def figure(self, name: str, figure: Figure, caption: str) -> None:
         """It also goes beside the page, as PNG and PDF."""
         if (wanted := wanted_figures()) is not None:
-            wanted[name] = figure
+            wanted[name] = for_a_notebook(figure)
             return
         png, pdf = png_and_pdf(figure)
         self.beside |= {f"{name}.png": png, f"{name}.pdf": pdf}

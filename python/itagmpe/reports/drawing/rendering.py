@@ -1,5 +1,6 @@
 """A finished figure as PNG and PDF."""
 
+import functools
 import io
 import warnings
 from concurrent.futures import ThreadPoolExecutor
@@ -30,3 +31,18 @@ def png_and_pdf(figure: Figure) -> tuple[bytes, bytes]:
         figure.savefig(pdf, format="pdf", dpi=DPI, metadata={"CreationDate": None})
         compressing.result()
     return png.getvalue(), pdf.getvalue()
+
+
+def for_a_notebook(figure: Figure) -> Figure:
+    """The figure can still be changed, and shows itself though pyplot was never imported."""
+    # Ticks are made at the first drawing, which must happen in our style.
+    with warnings.catch_warnings(action="ignore"):
+        figure.draw_without_rendering()
+    vars(figure)["_repr_png_"] = functools.partial(_png, figure)
+    return figure
+
+
+def _png(figure: Figure) -> bytes:
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=130)
+    return png.getvalue()
