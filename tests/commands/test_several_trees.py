@@ -71,7 +71,9 @@ def test_a_ranking_is_a_tree(tmp_path):
 
 
 def test_sa_in_rank_and_compare():
-    periods = {x.split()[0] for x in pd.read_csv(FLATFILE, comment="#", nrows=1) if x.startswith("SA(")}
+    periods = {
+        x.split()[0] for x in pd.read_csv(FLATFILE, comment="#", nrows=1) if x.startswith("SA(")
+    }
     assert periods
     assert set(rank(FLATFILE, ["ita10", "ita08"], "SA")["imt"]) == periods
     drawn = compare("ita10", "SA").query("plot == 'distance'")

@@ -57,6 +57,9 @@ class StationFit:
         measures = asked_measures(records, measures, lambda each: not base.refusal(each))
         check_comparable([base], measures)
         scores = score_all(records, [base], measures, in_range=False)
+        # The table of deviations has each measure's count of records.
+        for note in records.notes.about("scored"):
+            records.notes.discard(note)
         residuals = [Residuals(each.measure, each.rows, each.split.total) for each in scores]
         least = settings.min_records or 1
         self.fits = fit_measures(records, residuals, stations, station_of, held, least)

@@ -24,6 +24,7 @@ _OF_BASE = (
     "REQUIRES_DISTANCES",
     "DEFINED_FOR_TECTONIC_REGION_TYPE",
     "DEFINED_FOR_REFERENCE_VELOCITY",
+    "set_tables",
 )
 # With more of the rows at stations, writing every row from a table is faster than mending some.
 _MOST_MENDED = 0.1
@@ -143,13 +144,6 @@ class WithStationTerms(ItalianGMPE):
                 ctx, imts, mean, sig, *((None, None) if self.is_row_wise else (tau, phi))
             )
             _apply(plan, stations, mean, (sig, tau, phi))
-
-    @property
-    def set_tables(self) -> Any:
-        """OpenQuake 3.23 calls this on a model that has it, to load a table's magnitudes."""
-        if "base" not in vars(self):
-            raise AttributeError("set_tables")
-        return self.base.set_tables
 
     def __getstate__(self) -> dict[str, Any]:
         # The engine tells no model of its sites. They are settled by the time it sends out tasks.

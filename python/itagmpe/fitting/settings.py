@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from itagmpe import settings
-from itagmpe.settings import Checked, choice, option, resamples, whole_number
+from itagmpe.settings import Checked, choice, one_of, option, path, resamples, whole_number
 
 REGRESSIONS = ("ita10", "zm02", "benito")
 STOCHASTIC, STATIONS = "stochastic", "stations"
@@ -19,7 +18,7 @@ _FORMS_OF = {
 def _component(name: str, value: Any) -> str:
     from itagmpe.models.description import COMPONENTS
 
-    return settings.one_of(name, value, COMPONENTS)
+    return one_of(name, value, COMPONENTS)
 
 
 def _branches(name: str, value: Any) -> int:
@@ -41,10 +40,10 @@ class FitSettings(Checked):
         ("rjb", "repi", "rrup", "rhypo"),
         "for stochastic (default: the first that the file has)",
     )
-    prior: Any = settings.path(
+    prior: Any = path(
         "for stochastic: a parameters file or a preset to draw the fit towards", metavar="TOML"
     )
-    base: Any = settings.path(
+    base: Any = path(
         "for stations: the model whose residuals are fitted (default: ita10)", metavar="MODEL"
     )
     min_records: int | None = whole_number(

@@ -26,9 +26,9 @@ def regression_page(
         add_refit_check(page, "Against the published model", trellis, curves, scores, records)
     page.section(
         "Coefficients",
-        "They and the sigmas are for the logarithm under unit, as in the paper; h and r0 are in km. "
-        f"One with no uncertainty was held, or constrained by the method. {COEFFICIENTS} has them "
-        "as the model reads them.",
+        "They and the sigmas are for the logarithm under unit, as in the paper; h and r0 are in "
+        f"km. One with no uncertainty was held, or constrained by the method. {COEFFICIENTS} has "
+        "them as the model reads them.",
     )
     table = made.uncertainties.assign(unit=units_of(form, made.uncertainties["imt"]))
     page.table(table, ".4g", file="uncertainties.csv", minor=["standard_error", "unit"])
@@ -46,11 +46,11 @@ def _answer(made: Refit, scores: Sequence[Score]) -> str:
             *coefficients.magnitudes, *coefficients.distances
         )
     )
-    own, *published = [each for each in scores if each.measure == first] or [None]
-    if own is None:
+    if not scores:
         return said
+    own, *published = (each for each in scores if each.measure == first)
     said += f" Its σ is {own.sigma.mean():.2f} in ln units"
-    for other in filter(None, published):
+    for other in published:
         said += (
             f", against {other.sigma.mean():.2f} for {other.candidate.label}. Its LLH is "
             f"{own.llh:.2f} against {other.llh:.2f} (lower is better), on records that favour it"

@@ -80,7 +80,7 @@ def overview_figure(terms: StationTerms, first: Measure) -> Figure:
         spread = np.array([terms.measures[measure].phi_s2s for measure in spectrum])
         grid[1].plot(periods, np.column_stack([spread, -spread]), "k--", linewidth=1)
         log_x_axis(grid[1], periods[-1] / periods[0])
-        grid[1].set(xlabel="Period (s)", title="Every station, and ±φ between stations")
+        grid[1].set(xlabel="Period (s)", title="All stations, and ±φ S2S")
     return figure
 
 

@@ -25,7 +25,8 @@ from itagmpe.tabular.notes import counted, listed
 _STYLE = """<style>
 .stations { display: grid; grid-template-columns: repeat(auto-fill, 152px); gap: 0.7rem 0.6rem;
             font-size: 0.72rem; line-height: 1.25; }
-.stations svg { display: block; background: #f5f5f5; } .stations path { fill: none; stroke: #1f77b4; }
+.stations svg { display: block; background: #f5f5f5; }
+.stations path { fill: none; stroke: #1f77b4; }
 .stations .zero { stroke: #999; } .stations .band { fill: #c6dbef; stroke: none; }
 .stations .line { stroke-width: 1.5; } .stations .dot { stroke-width: 5; stroke-linecap: round; }
 </style>"""
@@ -81,7 +82,7 @@ def _answer(terms: StationTerms, measure: Measure) -> str:
     errors = np.median(own.total_error[:-1][chosen]), own.total_error[-1]
     at_station, elsewhere = (math.hypot(own.tau, own.phi_0, error) for error in errors)
     return (
-        f"{counted(np.count_nonzero(counts), 'station')} have a term for {measure}, "
+        f"{counted(int((counts > 0).sum()), 'station')} have a term for {measure}, "
         f"{is_good.sum():,} of them from {FEW_RECORDS} records or more. At nine in ten of {which}, "
         f"the term multiplies the median by {low:.2g} to {high:.2g}; σ is about {at_station:.2f} "
         f"there, against {elsewhere:.2f} at any other site. Every site also takes the constant, a "
@@ -98,9 +99,9 @@ def _add_curves(page: Page, terms: StationTerms) -> None:
         across.append(f"SA from {spectrum[0].period:g} to {spectrum[-1].period:g} s (logarithmic)")
     page.section(
         "Each station",
-        f"Its term, with ±1 error. From the left: {listed(across)}. The grey line is the base model "
-        f"with its constant, and the edges are {math.exp(CURVE_REACH):.0f} times above and below. "
-        f"The numbers are in {FILE_NAME}.",
+        f"Its term, with ±1 error. From the left: {listed(across)}. The grey line is the base "
+        f"model with its constant, and the edges are {math.exp(CURVE_REACH):.0f} times above and "
+        f"below. The numbers are in {FILE_NAME}.",
     )
     values, errors = (term_matrix(terms, name, measures) for name in ("term", "error"))
     positions = curve_positions(measures)

@@ -131,7 +131,7 @@ class _Solution:
                 by_ratio[index] -= ((sums[:, :-1] @ self.unit_covariance) * sums[:, :-1]).sum()
             by_ratio[index] -= (self._residual_sums(sums) ** 2).sum() / self.variance
         by_record = problem.freedom - self.squares / self.variance - by_ratio @ self.ratios
-        return np.array([by_record, *by_ratio]) / self.variance
+        return np.asarray(np.append(by_record, by_ratio) / self.variance)
 
     def terms(self) -> list[Terms]:
         """Given β, the terms' variances are φ₀²·γ_f·diag(M⁻¹), and for the eliminated factor
@@ -156,7 +156,7 @@ def _inverse(matrix: Array) -> tuple[Array, float]:
     root = linalg.cholesky(matrix, lower=True, overwrite_a=True, check_finite=False)
     ln_determinant = 2 * float(np.log(root.diagonal()).sum())
     lower, _ = linalg.lapack.dpotri(root, lower=True, overwrite_c=True)
-    return lower + np.tril(lower, -1).T, ln_determinant
+    return np.asarray(lower + np.tril(lower, -1).T), ln_determinant
 
 
 def _best_variances(problem: _Problem, held: Array, scale: float) -> Array:

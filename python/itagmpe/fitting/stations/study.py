@@ -164,7 +164,7 @@ def _note_doubts(
     def say(which: Sequence[bool], text: str, weight: Weight = Weight.CHANGES) -> None:
         if names := [str(x.measure) for x, is_it in zip(fits, which, strict=True) if is_it]:
             scope = "Every measure" if len(names) == len(fits) > 1 else listed(names, most=6)
-            records.notes.add(f"{scope}: {text}", TOPIC, weight)
+            records.notes.add_first(f"{scope}: {text}", TOPIC, weight)
 
     say(
         [x.terms.phi_s2s == 0 for x in fits],
@@ -189,16 +189,17 @@ def _note_doubts(
         "that at every site and magnitude. Check the units and the magnitudes.",
     )
     if (wild := np.unique(np.concatenate([x.wild for x in fits]))).size:
-        records.notes.add(
+        records.notes.add_first(
             f"Kept {counted(len(wild), 'record')} over {_WILD_DEVIATIONS:g} deviations from the "
-            f"fit, in row{'s' if len(wild) > 1 else ''} {listed(records.sheet.rows[wild], most=8)}. "
-            "A faulty record goes into its station's term: --query leaves one out.",
+            f"fit, in row{'s' if len(wild) > 1 else ''} "
+            f"{listed(records.sheet.rows[wild], most=8)}. A faulty record goes into its station's term: "
+            "--query leaves one out.",
             TOPIC,
             Weight.CHANGES,
         )
     most = np.max([x.terms.n_records[:-1] for x in fits], axis=0)
     if poor := int(((most > 0) & (most < FEW_RECORDS)).sum()):
-        records.notes.add(
+        records.notes.add_first(
             f"{poor:,} of the {np.count_nonzero(most):,} stations have fewer than {FEW_RECORDS} "
             f"records, which make a poor term. --min-records {FEW_RECORDS} gives them none.",
             TOPIC,
@@ -216,7 +217,7 @@ def _note_repeats(events: Array, station_of: Array, stations: Stations, notes: N
     known = station_of != NONE
     pairs, sizes = np.unique(events[known] * len(stations) + station_of[known], return_counts=True)
     if (repeated := np.unique(pairs[sizes > 1] % len(stations))).size:
-        notes.add(
+        notes.add_first(
             "Some stations have several records of one earthquake, as from two sensors. They count "
             "as independent, which understates the error of the term: "
             f"{listed((stations.ids[i] for i in repeated), most=6)}.",

@@ -26,9 +26,8 @@ NONE = -1
 def positions(lon: Array, lat: Array) -> Array:
     """(places, 3), in km from the Earth's centre. Over a few km, a chord is as long as its arc."""
     x, y = np.radians(lon), np.radians(lat)
-    return _EARTH_RADIUS * np.column_stack(
-        [np.cos(y) * np.cos(x), np.cos(y) * np.sin(x), np.sin(y)]
-    )
+    directions = np.cos(y) * np.cos(x), np.cos(y) * np.sin(x), np.sin(y)
+    return np.asarray(_EARTH_RADIUS * np.column_stack(directions))
 
 
 def tree_of(points: Array) -> Any:
@@ -142,7 +141,7 @@ class Stations:
         return sites[pairs["i"]], numbers[pairs["j"]]
 
     def _by_id(self, ids: Array, places: Array) -> tuple[Array, Array]:
-        """Every pair of a site and a station that it names. Coordinates, if any, must bear it out."""
+        """Every pair of a site and a station that it names. Coordinates, if any, must agree."""
         meant = {name: self.named(str(name)) for name in set(ids.tolist())}
         pairs = [
             (site, station, len(meant[name]))

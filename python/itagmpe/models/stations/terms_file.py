@@ -192,7 +192,7 @@ def _terms(
     if count not in stations:
         raise ValueError(f"{sheet.name}: {measure} has no row for {ELSEWHERE}")
     [elsewhere] = rows[stations == count]
-    arrays = {name: np.full(count + 1, numbers[name][elsewhere]) for name in _OWN}
+    arrays: dict[str, Any] = {name: np.full(count + 1, numbers[name][elsewhere]) for name in _OWN}
     arrays["n_records"][:] = 0
     for name, values in arrays.items():
         values[stations] = numbers[name][rows]
