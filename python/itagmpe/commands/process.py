@@ -154,7 +154,7 @@ def _result(
     measurer: Measurer, fourier: bool, draw: bool, saving: Saving | None, pending: Pending
 ) -> _Result:
     found = examine(pending)
-    record = found.record
+    record = found.measured
     result = _Result(record.without_samples(), found.rejection, size_ratio=found.size_ratio)
     if draw and record.components:
         with np.errstate(all="ignore"):

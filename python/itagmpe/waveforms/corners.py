@@ -17,6 +17,7 @@ _CENTRES = np.array([float(f"{10 ** (step / 30):.2g}") for step in range(-45, 52
 # Wider than for Fourier spectra: one dip in the ratio should not end the band.
 _BANDWIDTH = 20.0
 _LONGEST_DIP = 3
+_LOPSIDED = 30.0
 # A short taper would let the strong high frequencies pass for signal at the weak low ones.
 _TAPER_SHARE = 0.25
 
@@ -41,7 +42,14 @@ class SignalAndNoise:
             np.sqrt(sum(spectra[letter] ** 2 for letter in letters))
             for spectra in (self.signal, self.noise)
         )
-        above = np.flatnonzero(signal > LEAST_RATIO * noise)
+        is_above = signal > LEAST_RATIO * noise
+        each = [self.signal[letter] for letter in letters]
+        # What one horizontal has and the other lacks is the sensor's doing.
+        is_shared = np.max(each, axis=0) < _LOPSIDED * np.min(each, axis=0)
+        return self._best(signal, is_above & is_shared) or self._best(signal, is_above)
+
+    def _best(self, signal: Array, is_clear: Array) -> Band | None:
+        above = np.flatnonzero(is_clear)
         runs = np.split(above, np.flatnonzero(np.diff(above) > _LONGEST_DIP + 1) + 1)
         # Of two bands, the one that holds the motion.
         weight = signal**2 * self.frequencies

@@ -1,50 +1,29 @@
 """Takes one record from its files to its processed acceleration, screening it on the way."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from itagmpe.waveforms import assembling, gain, screening
+from itagmpe.waveforms import assembling, gain, screening, windows
 from itagmpe.waveforms.assembling import Loaded
-from itagmpe.waveforms.corners import SignalAndNoise, signal_and_noise
+from itagmpe.waveforms.channel_screens import (
+    before_any_fill,
+    believed,
+    screen_part,
+    screen_whole,
+)
+from itagmpe.waveforms.corners import signal_and_noise
+from itagmpe.waveforms.examination import Examination
 from itagmpe.waveforms.grouping import Pending, rejection
 from itagmpe.waveforms.instrument import Response, ground_acceleration
-from itagmpe.waveforms.processing import filtered, with_corners
-from itagmpe.waveforms.records import BadRecord, Component, Record, Rejection, is_known
-from itagmpe.waveforms.windows import arrivals, power, shaking_length, timed_arrivals
+from itagmpe.waveforms.own_time import OwnTime, cut, lead_start, own_time
+from itagmpe.waveforms.processing import filtered, from_sample, with_corners
+from itagmpe.waveforms.records import BadRecord, Component, Record, is_known
 
-_FEWEST_SAMPLES = 50
-
-
-@dataclass
-class Examination:
-    """`record` is as far as it got, in `unit`.
-
-    `spectra` are from before the filter, which may have put `lead` seconds in front.
-    """
-
-    pending: Pending
-    record: Record
-    unit: str = "cm/s²"
-    spectra: SignalAndNoise | None = None
-    lead: float = 0.0
-    size_ratio: float = math.nan
-    rejection: Rejection | None = None
-
-    def note(self, text: str) -> None:
-        if text and text not in self.record.notes:
-            self.record = replace(self.record, notes=(*self.record.notes, text))
-
-    def screen(self, name: str, check: Callable[..., None], *arguments: object) -> None:
-        """A fault that the user chose to keep becomes a note."""
-        try:
-            check(*arguments)
-        except BadRecord as error:
-            if error.reason not in self.pending.treatment.keep:
-                raise BadRecord(error.reason, f"{name}: {error}" if name else str(error)) from None
-            self.note(f"kept as asked, though screened as: {error.reason}")
+# A record must last this many seconds after S is due.
+_SHORTEST_S = 2.0
 
 
 def examine(pending: Pending) -> Examination:
@@ -81,25 +60,27 @@ def _examine(found: Examination) -> None:
         processing=headers[0].processing if is_processed else "",
     )
     found.unit = "as recorded" if headers[0].is_stream else found.unit
-    for each, response in zip(loaded, responses, strict=True):
+    for each in loaded:
         found.note(each.series.note)
-        if not is_simulated:
-            _screen_channel(found, each, response is not None and response.is_counts)
-    corrected = [
-        _corrected(found, each, response)
-        for each, response in zip(assembling.on_one_clock(loaded), responses, strict=True)
-    ]
+    if not is_simulated:
+        screen_whole(found, loaded, responses)
+        loaded = before_any_fill(found, loaded, may_cut=not is_processed)
+    loaded = assembling.on_one_clock(loaded)
+    used = [believed(found, *pair) for pair in zip(loaded, responses, strict=True)]
+    corrected = [_corrected(*pair) for pair in zip(loaded, used, strict=True)]
+    ground = _built(found.record, corrected, letters)
+    own = OwnTime(slice(0, len(ground))) if is_processed else own_time(ground, headers[0].is_stream)
+    if not is_simulated:
+        screen_part(found, zip(loaded, corrected, used, strict=True), ground, own.samples)
     dips = {letter: pending.channels[index].dip for letter, index in letters.items()}
-    found.record = assembling.squared(_built(found.record, corrected, letters), dips)
+    found.record = assembling.squared(replace(ground, notes=found.record.notes), dips)
     found.unit = "cm/s²"
     if len(loaded) < 3 and not is_simulated:
         lacking = [letter for letter in "UVW" if letter not in found.record.components]
         found.note(f"it has no {' or '.join(lacking)} component, so those columns are blank")
     if not is_processed:
-        sensors = {
-            x: (headers[i].natural_frequency, headers[i].damping) for x, i in letters.items()
-        }
-        _process(found, sensors, all(header.late_triggered is None for header in headers))
+        _keep_own_time(found, own)
+        _process(found, letters, max(response.lowest for response in used))
     elif pending.treatment.band or pending.corners or pending.treatment.scheme != "itaca":
         found.note("it is processed already, and is not filtered again")
     if not is_simulated:
@@ -117,77 +98,64 @@ def _built(record: Record, loaded: Sequence[Loaded], letters: dict[str, int]) ->
     return replace(assembling.with_components(record, components), dt=series.dt, start=series.start)
 
 
-def _screen_channel(found: Examination, loaded: Loaded, is_counts: bool) -> None:
-    samples, dt = loaded.series.samples, loaded.series.dt
-    if len(samples) < _FEWEST_SAMPLES:
-        raise BadRecord("too short", f"{loaded.name}: it has only {len(samples)} samples")
-    found.screen(loaded.name, screening.check_fill, samples, dt)
-    found.screen(loaded.name, screening.check_alive, samples, is_counts)
-    found.screen(loaded.name, screening.check_spikes, samples, dt)
-    found.screen(loaded.name, screening.check_clipping, samples, is_counts)
+def _corrected(loaded: Loaded, response: Response) -> Loaded:
+    samples = ground_acceleration(loaded.series.samples, loaded.series.dt, response)
+    return replace(loaded, series=replace(loaded.series, samples=samples))
 
 
-def _corrected(found: Examination, loaded: Loaded, response: Response | None) -> Loaded:
-    header, series = loaded.channel.header, loaded.series
-    if response is None:
-        raise BadRecord(
-            "no response",
-            f"{loaded.name}: no StationXML has the response of {header.station.id} "
-            f"{header.channel} at this time; give it with --stations, or give --units if these "
-            "are not counts",
-        )
-    found.note(response.note)
-    if header.unit and not response.is_counts and not found.pending.treatment.units:
-        found.note(f"SAC marks it as corrected, which means {header.unit}; --units overrides that")
-    samples = ground_acceleration(series.samples, series.dt, response)
-    if header.is_stream:
-        found.screen(f"{loaded.name}, once corrected", screening.check_spikes, samples, series.dt)
-    return replace(loaded, series=replace(series, samples=samples))
+def _keep_own_time(found: Examination, own: OwnTime) -> None:
+    is_stream = found.pending.channels[0].header.is_stream
+    found.whole = whole = found.record
+    found.record = cut(whole, own.samples)
+    found.first = own.samples.start
+    found.doubt(own.doubt)
+    if own.is_interrupted:
+        found.note("other shaking follows its earthquake, and is cut off")
+    if own.samples.stop == len(whole):
+        found.screen("", screening.check_ending, windows.power(found.record), whole.dt)
+    if windows.is_clock_wrong(found.record):
+        if is_stream:
+            cause = "low signal: stronger shaking comes before its time, and it does not stand out"
+            found.refuse(screening.LOW_SIGNAL, cause)
+    elif (short := windows.timed_arrivals(whole)[1] + _SHORTEST_S - len(whole) * whole.dt) > 0:
+        cause = f"it is cut short: it ends {short:.0f} s too soon to hold the S waves"
+        found.refuse(screening.CUT_SHORT, cause)
 
 
-def _process(
-    found: Examination, sensors: dict[str, tuple[float, float]], is_trigger_unknown: bool
-) -> None:
-    treatment, record = found.pending.treatment, found.record
-    found.screen("", screening.check_ending, power(record), record.dt)
-    if is_trigger_unknown and _starts_shaking(record):
+def _process(found: Examination, letters: dict[str, int], lowest: float) -> None:
+    treatment, headers = found.pending.treatment, [x.header for x in found.pending.channels]
+    if all(header.late_triggered is None for header in headers) and _starts_shaking(found.record):
         found.record = replace(found.record, late_triggered=True)
         found.note("it starts during the shaking, and is treated as late-triggered")
-    found.spectra = signal_and_noise(found.record)
-    cornered = with_corners(found.record, found.spectra, found.pending.corners, treatment)
-    found.record = filtered(cornered, treatment.scheme, sensors)
-    found.lead = (len(found.record) - len(cornered)) / 2 * record.dt
-    if found.pending.channels[0].header.is_stream:
-        found.screen("", _check_peak_time, found.record)
+    found.spectra = spectra = signal_and_noise(found.record)
+    cornered = with_corners(found.record, spectra, found.pending.corners, treatment, lowest)
+    sensors = {x: (headers[i].natural_frequency, headers[i].damping) for x, i in letters.items()}
+    found.record = record = filtered(cornered, spectra.p, treatment.scheme, sensors)
+    pad = (len(record) - len(cornered)) / 2 * record.dt
+    first = lead_start(record, spectra.p + pad, spectra.s + pad) if spectra.noise_window else 0
+    found.own = from_sample(record, first, spectra.p + pad)
+    found.lead = pad - first * record.dt
 
 
 def _starts_shaking(record: Record) -> bool:
-    energy, count = power(record), max(round(0.5 / record.dt), 5)
+    if windows.arrivals(record)[0] >= 0.5:
+        return False
+    energy, count = windows.power(record), max(round(0.5 / record.dt), 5)
     start, coda = energy[:count].mean(), energy[-max(len(energy) // 10, 1) :].mean()
-    return bool(arrivals(record)[0] < 0.5 and start > max(1e-3 * energy.max(), 4 * coda))
-
-
-def _check_peak_time(record: Record) -> None:
-    """A peak at another time is another earthquake's, or a disturbance."""
-    p = timed_arrivals(record)[0]
-    if is_known(p):
-        peak = float(np.argmax(power(record))) * record.dt
-        length = shaking_length(record.event.magnitude[0], record.distances.rhypo)
-        if not p - 5 <= peak <= p + 2 * length:
-            cause = f"low signal: its peak comes {peak - p:+.0f} s from P, outside this earthquake"
-            raise BadRecord(screening.LOW_SIGNAL, cause)
+    return bool(start > max(1e-3 * energy.max(), 4 * coda))
 
 
 def _screen_size(found: Examination, is_processed: bool) -> None:
-    found.screen("", gain.check_components, found.record)
-    found.size_ratio = gain.size_ratio(found.record)
-    try:
-        found.screen("", gain.check_size, found.size_ratio)
-    except BadRecord:
-        if not is_processed:
-            raise
-        # Its provider has looked at it, so the metadata are as likely to be wrong.
-        found.note(
-            f"its PGV is over {gain.MOST_FROM_MODEL:g} times from that expected; check its unit, "
-            "magnitude and coordinates"
+    record = found.measured
+    found.screen("", gain.check_level, record)
+    found.screen("", gain.check_components, record)
+    found.size_ratio = ratio = gain.size_ratio(record)
+    # A provider has looked at its processed record, so the metadata are as likely to be wrong.
+    if not is_processed:
+        found.screen("", gain.check_size, record, ratio)
+    if is_known(ratio) and not 1 / gain.DOUBTFUL < ratio < gain.DOUBTFUL:
+        side = "large" if ratio > 1 else "small"
+        found.doubt(
+            f"its PGV is over {gain.DOUBTFUL:g} times too {side} for its magnitude and distance; "
+            "check its unit, gain, magnitude and coordinates"
         )

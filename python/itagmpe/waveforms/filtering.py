@@ -1,5 +1,6 @@
 """The two processing schemes, on plain arrays."""
 
+import functools
 import math
 from typing import Any
 
@@ -39,6 +40,7 @@ def cosine_step(frequencies: Array, passed: float, stopped: float) -> Array:
     return gain
 
 
+@functools.lru_cache(maxsize=1024)
 def _butterworth(order: int, corners: Any, kind: str, dt: float) -> Array:
     from scipy.signal import butter
 
@@ -67,22 +69,22 @@ def pad_length(low: float, dt: float, scheme: str = "itaca") -> int:
 
 
 def itaca(
-    samples: Array, dt: float, band: tuple[float, float], taper: int | None, pad: int
+    samples: Array, dt: float, band: tuple[float, float], tapers: tuple[int | None, int], pad: int
 ) -> Array:
-    """Paolucci et al. 2011. `taper` is the start's length, and None for a late trigger.
+    """Paolucci et al. 2011. `tapers` are the start's length, None for a late trigger, and the end's.
 
     A late trigger is not tapered. It keeps its pads, without which its velocity would not start
     from rest.
     """
-    end = math.floor(TAPER_SHARE * len(samples))
+    taper, end = tapers
     level = detrended(samples) if taper is None else tapered(detrended(samples), taper, end)
     filtered = _both_ways(_butterworth(_ORDER, band, "bandpass", dt), np.pad(level, pad))
     if taper is None:
-        return _compatible(filtered, dt, pad // 2, pad // 2)
-    return _compatible(filtered[pad:-pad], dt, taper, end)
+        return compatible(filtered, dt, pad // 2, pad // 2)
+    return compatible(filtered[pad:-pad], dt, taper, end)
 
 
-def _compatible(acceleration: Array, dt: float, start: int, end: int) -> Array:
+def compatible(acceleration: Array, dt: float, start: int, end: int) -> Array:
     """The acceleration whose velocity and displacement start and end at rest."""
     motion = acceleration
     for _ in range(2):

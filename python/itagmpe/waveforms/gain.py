@@ -18,18 +18,32 @@ MOST_FROM_MODEL = 150.0
 MOST_FROM_EVENT = 40.0
 FEWEST_PEERS = 4
 _MOST_G = 10.0
+# In cm/s². The quietest sites move more than this.
+_LEAST_PEAK = 1e-5
+# A record this far from the model gets a note; and with a PGA over 1 g, a rejection.
+DOUBTFUL = 30.0
 _MOST_BETWEEN_HORIZONTALS, _MOST_FROM_VERTICAL = 15.0, 50.0
 _MODEL = "BindiEtAl2011Horizontal"
 _MAGNITUDES, _DISTANCES = np.arange(4.5, 7.6, 0.5), np.geomspace(5, 600, 12)
 
 
+def _peak(record: Record) -> float:
+    return float(max(np.abs(each.samples).max() for each in record.components.values()))
+
+
+def check_level(record: Record) -> None:
+    """Refuses a motion that no ground has, or that no sensor records."""
+    peak = _peak(record)
+    if peak > _MOST_G * GRAVITY_CM_S2:
+        cause = f"a wrong gain or unit: its peak is {peak / GRAVITY_CM_S2:,.0f} g"
+        raise BadRecord(WRONG_GAIN, cause)
+    if peak < _LEAST_PEAK:
+        cause = f"a wrong gain or unit: no sensor records as little as {peak:.1g} cm/s²"
+        raise BadRecord(WRONG_GAIN, f"{cause}; give the samples' unit with --units")
+
+
 def check_components(record: Record) -> None:
     sizes = {letter: float(np.std(each.samples)) for letter, each in record.components.items()}
-    peak = max(np.abs(each.samples).max() for each in record.components.values())
-    if peak > _MOST_G * GRAVITY_CM_S2:
-        raise BadRecord(
-            WRONG_GAIN, f"a wrong gain or unit: its peak is {peak / GRAVITY_CM_S2:,.0f} g"
-        )
     for small, large in ((x, y) for x in sizes for y in sizes):
         limit = _MOST_FROM_VERTICAL if "W" in (small, large) else _MOST_BETWEEN_HORIZONTALS
         if 0 < limit * sizes[small] < sizes[large]:
@@ -70,8 +84,9 @@ def _times(ratio: float) -> str:
     return f"{ratio:,.0f} times too large" if ratio > 1 else f"{1 / ratio:,.0f} times too small"
 
 
-def check_size(ratio: float) -> None:
-    if ratio > MOST_FROM_MODEL or 0 < ratio < 1 / MOST_FROM_MODEL:
+def check_size(record: Record, ratio: float) -> None:
+    is_violent = ratio > DOUBTFUL and _peak(record) > GRAVITY_CM_S2
+    if is_violent or ratio > MOST_FROM_MODEL or 0 < ratio < 1 / MOST_FROM_MODEL:
         cause = f"a wrong gain or unit: its PGV is {_times(ratio)} for its magnitude and distance"
         raise BadRecord(WRONG_GAIN, cause)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from itagmpe.arrays import Array
 from itagmpe.waveforms import assembling, screening
+from itagmpe.waveforms.clipping import check_clipping
 from itagmpe.waveforms.filtering import TAPER_SHARE, detrended, tapered
 from itagmpe.waveforms.fourier import band_mean, fourier_amplitude, konno_ohmachi, padded_length
 from itagmpe.waveforms.grouping import Channel, Pending
@@ -176,7 +177,7 @@ def _window(
                 if screening.SPIKE not in keep:
                     screening.check_spikes(samples, piece.dt)
                 if screening.CLIPPED not in keep:
-                    screening.check_clipping(samples, is_counts=False)
+                    check_clipping(samples, is_counts=False)
             except BadRecord as error:
                 raise BadRecord(error.reason, f"{name}: {error}") from None
             return samples
@@ -189,7 +190,8 @@ def _ground_spectra(
     """Amplitudes of U, V and W. One sensor's response cancels, so counts will do without it."""
     samples = detrended(np.array([cut[letter] for letter in "UVW"]))
     spectra = np.fft.rfft(tapered(samples, int(TAPER_SHARE * samples.shape[1])), length)
-    responses = [channels[letter].response for letter in "UVW"]
+    stated = [channels[letter].response for letter in "UVW"]
+    responses = [each and each.in_own_quantity for each in stated]
     if all(responses) and np.ptp(samples) > 10:
         at = np.maximum(np.fft.rfftfreq(length, dt), 1e-9)
         spectra /= [x.at(at) * (2j * np.pi * at) ** x.order for x in responses if x]

@@ -1,6 +1,7 @@
 """Turns what a sensor wrote into the ground's acceleration."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,9 @@ USABLE_SHARE = 0.8
 _STOPPED_SHARE = 0.95
 _WATER_LEVEL = 1e-3
 _TAPER_SECONDS = 1.0
+# A response is flat where its slope on logarithmic axes is below this. It is judged between these
+# shares of the Nyquist frequency.
+_FLAT_SLOPE, _JUDGED = 0.3, (0.005, 0.6)
 
 
 def response_frequencies(dt: float) -> Array:
@@ -22,7 +26,7 @@ def response_frequencies(dt: float) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """Counts for each cm, cm/s or cm/s², as `order` is 0, 1 or 2: the sensor's own quantity."""
+    """Counts for each cm, cm/s or cm/s², as `order` is 0, 1 or 2."""
 
     frequencies: Array
     gains: Array
@@ -40,6 +44,40 @@ class Response:
     def is_counts(self) -> bool:
         return len(self.frequencies) > 1
 
+    @cached_property
+    def in_own_quantity(self) -> "Response":
+        """The same response, from the quantity in which it is flattest.
+
+        A file may state an accelerometer from displacement. A water level on that would cut all
+        the long periods.
+        """
+        if not self.is_counts:
+            return self
+        at = np.log(np.geomspace(*_JUDGED, 50) * self.frequencies[-1])
+        size = np.log(np.abs(self.gains) + 1e-300)
+        slopes = np.diff(np.interp(at, np.log(self.frequencies), size)) / np.diff(at)
+
+        def flatness(order: int) -> tuple[int, float]:
+            own = np.abs(slopes + self.order - order)
+            return int((own < _FLAT_SLOPE).sum()), -float(own.mean())
+
+        order = max(range(3), key=flatness)
+        gains = self.gains * (2j * np.pi * self.frequencies) ** (self.order - order)
+        return self if order == self.order else replace(self, gains=gains, order=order)
+
+    @property
+    def lowest(self) -> float:
+        """The frequency below which the water level leaves the sensor uncorrected."""
+        size = np.abs(self.in_own_quantity.gains)
+        first = int(np.argmax(size >= _WATER_LEVEL * size.max()))
+        return float(self.frequencies[first]) if first else 0.0
+
+    @property
+    def is_flat_to_zero(self) -> bool:
+        """Whether it holds its gain at the longest periods, as no velocimeter does."""
+        size = np.abs(self.gains)
+        return self.is_counts and bool(abs(size[0] / size[len(size) // 2] - 1) < 0.05)
+
     def at(self, frequencies: Array) -> Array:
         """With a water level, 60 dB below the largest gain."""
         size = np.abs(self.gains)
@@ -54,6 +92,7 @@ def ground_acceleration(samples: Array, dt: float, response: Response) -> Array:
     """Corrects to the sensor's own quantity, and then differentiates in frequency."""
     from scipy.fft import next_fast_len
 
+    response = response.in_own_quantity
     if response.order == 2 and (response.gains == response.gains[0]).all():
         return np.asarray(samples / response.gains[0].real)
     level = detrended(samples)

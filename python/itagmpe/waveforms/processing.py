@@ -18,6 +18,8 @@ from itagmpe.waveforms.windows import power
 # With no noise to go by. Bindi et al. 2004 filter analogue records so; the other is our assumption.
 ANALOGUE_BAND, DIGITAL_BAND = (0.5, 25.0), (0.2, 30.0)
 _SHORTEST_TAPER = 0.5
+# Of the peak power: where the shaking begins, and where it is strong.
+_ONSET_POWER, _STRONG_POWER = 0.05**2, 0.5**2
 
 
 def _label(scheme: str) -> str:
@@ -30,9 +32,16 @@ def has_our_band_pass(record: Record) -> bool:
 
 
 def with_corners(
-    record: Record, spectra: SignalAndNoise, table: Mapping[str, Band], treatment: Treatment
+    record: Record,
+    spectra: SignalAndNoise,
+    table: Mapping[str, Band],
+    treatment: Treatment,
+    lowest: float = 0.0,
 ) -> Record:
-    """From the table, the option, the header or else the noise, which the horizontals share."""
+    """From the table, the option, the header or else the noise, which the horizontals share.
+
+    `lowest` is the frequency down to which the sensor was corrected.
+    """
     components, notes = record.components, list(record.notes)
     horizontals = "".join(components).replace("W", "")
     default = ANALOGUE_BAND if record.analogue else DIGITAL_BAND
@@ -58,33 +67,45 @@ def with_corners(
         if high >= 0.5 / record.dt:
             high = USABLE_SHARE * 0.5 / record.dt
             notes.append(f"the high corner is lowered to {high:g} Hz, below the Nyquist frequency")
+        if low < 0.99 * lowest < high:
+            low = float(f"{lowest:.2g}")
+            notes.append(f"the low corner is raised to {low:g} Hz, below which the sensor is deaf")
         if not filtering.LOWEST_CORNER <= low < high:
             raise BadRecord("bad header", f"its corners, {low:g} and {high:g} Hz, are not a band")
         components[letter] = replace(component, low=low, high=high)
     return replace(with_components(record, components), notes=tuple(dict.fromkeys(notes)))
 
 
-def _taper_length(record: Record) -> int | None:
-    """5 % of the record, unless that would reach the shaking; None if there is no room for one."""
-    if record.late_triggered:
-        return None
+def _tapers(record: Record, p: float) -> tuple[int | None, int]:
+    """5 % of the record at each end, unless that would reach the shaking.
+
+    The first is None if there is no room for one.
+    """
     usual, energy = math.floor(filtering.TAPER_SHARE * len(record)), power(record)
-    onset = int(np.argmax(energy > 0.05**2 * energy.max()))
+    shortest = round(_SHORTEST_TAPER / record.dt)
     is_steady = usual == 0 or energy[:usual].max() < 4 * energy[-usual:].max()
-    if onset >= usual or is_steady:
-        return usual
-    return onset if onset * record.dt >= _SHORTEST_TAPER else None
+    calm_end = int(np.argmax(energy[::-1] > _STRONG_POWER * energy.max()))
+    end = usual if energy[:usual].max(initial=0) > _STRONG_POWER * energy.max() else calm_end
+    end = min(usual, max(end, shortest))
+    if record.late_triggered:
+        return None, end
+    onset = int(np.argmax(energy > _ONSET_POWER * energy.max()))
+    if onset >= usual or is_steady or p > 2 * usual * record.dt:
+        return usual, end
+    return onset if onset >= shortest else None, end
 
 
-def filtered(record: Record, scheme: str, sensors: Mapping[str, tuple[float, float]]) -> Record:
+def filtered(
+    record: Record, p: float, scheme: str, sensors: Mapping[str, tuple[float, float]]
+) -> Record:
     """`sensors` has each component's natural frequency and damping, where a header gives them."""
     components, notes = record.components, record.notes
-    taper = _taper_length(record) if scheme == "itaca" else None
+    taper, end = _tapers(record, p) if scheme == "itaca" else (None, 0)
     pad = filtering.pad_length(min(each.low for each in components.values()), record.dt, scheme)
     for letter, each in components.items():
         band = (each.low, each.high)
         if scheme == "itaca":
-            samples = filtering.itaca(each.samples, record.dt, band, taper, pad)
+            samples = filtering.itaca(each.samples, record.dt, band, (taper, end), pad)
             if is_known(sensors[letter][0]) and sensors[letter][0] < 1.5 * each.high:
                 notes += (
                     "the sensor's own frequency is near the band; only --scheme zonno-montaldo "
@@ -99,3 +120,19 @@ def filtered(record: Record, scheme: str, sensors: Mapping[str, tuple[float, flo
         processing=_label(scheme),
         notes=tuple(dict.fromkeys(notes)),
     )
+
+
+def from_sample(record: Record, first: int, p: float) -> Record:
+    """A filtered record from this sample on, brought to rest there as its pads' ends were."""
+    if not first:
+        return record
+    usual = math.floor(filtering.TAPER_SHARE * (len(record) - first))
+    start = max(min(usual, round((p / record.dt - first) / 2)), 2)
+    end = max(round(_SHORTEST_TAPER / record.dt), 2)
+    components = {
+        letter: replace(
+            each, samples=filtering.compatible(each.samples[first:], record.dt, start, end)
+        )
+        for letter, each in record.components.items()
+    }
+    return replace(with_components(record, components), start=record.start + first * record.dt)

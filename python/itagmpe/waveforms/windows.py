@@ -5,13 +5,21 @@ import math
 import numpy as np
 
 from itagmpe.arrays import Array
+from itagmpe.waveforms.envelope import Envelope
 from itagmpe.waveforms.filtering import TAPER_SHARE, detrended
 from itagmpe.waveforms.records import Record, is_known
+from itagmpe.waveforms.screening import runs_of
 
 # Our assumptions, in km/s. Beyond about 150 km the first P runs through the mantle.
 P_SPEED, S_SPEED, MANTLE_SPEED, MANTLE_DELAY = 6.0, 3.4, 8.0, 6.0
 SHORTEST_NOISE, LONGEST_NOISE = 2.0, 60.0
 SHORTEST_SIGNAL = 10.0
+# The level from which an earthquake rises is the lowest within this many seconds before P.
+LOOK_BACK = 5.0
+# Ratios of power: an earthquake that is seen, to that level; and a disturbance, to the usual noise.
+_SEEN, _DISTURBED = 9.0, 10.0
+# A disturbance with less than this share of the earthquake's power counts as noise.
+_NEGLIGIBLE = 1e-5
 
 
 def travel_times(rhypo: float) -> tuple[float, float]:
@@ -27,6 +35,35 @@ def shaking_length(magnitude: float, rhypo: float) -> float:
 def _source_length(magnitude: float) -> float:
     """Several times the duration of the rupture."""
     return float(10 ** (0.5 * magnitude - 1.5))
+
+
+def source_of(record: Record) -> float:
+    """Several times the rupture's duration; that of M 6 if the magnitude is unknown."""
+    magnitude = record.event.magnitude[0]
+    return _source_length(magnitude if is_known(magnitude) else 6)
+
+
+def distance_of(record: Record) -> float:
+    return record.distances.rhypo if is_known(record.distances.rhypo) else 150.0
+
+
+def strong_end(record: Record, s: float) -> float:
+    """The time by which the strongest shaking has come."""
+    return s + 4 + 0.1 * distance_of(record) + source_of(record)
+
+
+def earliest_p(record: Record, p: float) -> float:
+    """P, less what its pick or its prediction may be late."""
+    travel = travel_times(record.distances.rhypo)[0]
+    is_predicted = not is_known(record.p_time) and is_known(travel)
+    return p - 0.5 - (0.1 * travel if is_predicted else 0)
+
+
+def is_seen(record: Record, envelope: Envelope, p: float, s: float) -> bool:
+    """Whether the shaking rises plainly at the earthquake's time."""
+    before = envelope.between(p - LOOK_BACK, earliest_p(record, p))
+    level = before.min() if len(before) else np.quantile(envelope.levels, 0.1)
+    return bool(envelope.peak(p, strong_end(record, s)) > _SEEN * level)
 
 
 def power(record: Record) -> Array:
@@ -52,10 +89,12 @@ def timed_arrivals(record: Record) -> tuple[float, float]:
 
 def arrivals(record: Record) -> tuple[float, float]:
     """P and S in seconds after the first sample. P is not positive if the trigger was late."""
-    energy = power(record)
     p, s = timed_arrivals(record)
-    if not is_known(record.p_time) and _is_clock_wrong(energy, p / record.dt):
+    if is_clock_wrong(record):
         p = s = math.nan
+    if is_known(p + s):
+        return p, s
+    energy = power(record)
     if not is_known(p):
         p = 0.0 if record.late_triggered else _onset(energy) * record.dt
     if not is_known(s):
@@ -67,12 +106,16 @@ def arrivals(record: Record) -> tuple[float, float]:
     return p, s
 
 
-def _is_clock_wrong(energy: Array, p_index: float) -> bool:
-    """An earthquake that stands far above the rest, and yet comes before its time."""
-    if not p_index > 1:
+def is_clock_wrong(record: Record) -> bool:
+    """Whether shaking that stands far above the rest comes before P is due, and none after."""
+    p, s = timed_arrivals(record)
+    if is_known(record.p_time) or not p > record.dt:
         return False
-    before, after = energy[: int(p_index)], energy[int(p_index) :]
-    return bool(before.sum() > after.sum() and before.max() > 1e3 * np.quantile(energy, 0.1))
+    envelope = Envelope.of(record)
+    before, after = np.split(envelope.levels, [envelope.index(p)])
+    if before.sum() <= after.sum() or before.max() <= 100 * np.quantile(envelope.levels, 0.1):
+        return False
+    return not (is_known(s) and is_seen(record, envelope, p, s))
 
 
 def energy_index(energy: Array, share: float) -> int:
@@ -100,15 +143,35 @@ def _onset(energy: Array) -> int:
 
 
 def noise_window(record: Record, p: float | None = None) -> slice | None:
-    """The samples before P and clear of the taper, or None if there are too few."""
+    """The quiet samples before P and clear of the taper, or None if there are too few."""
     p = arrivals(record)[0] if p is None else p
-    travel = travel_times(record.distances.rhypo)[0]
-    is_predicted = not is_known(record.p_time) and is_known(travel)
-    end = p - 0.5 - (0.1 * travel if is_predicted else 0)
+    end = earliest_p(record, p)
     start = max(end - LONGEST_NOISE, min(TAPER_SHARE * len(record) * record.dt, end / 3))
     if record.late_triggered or end - start < SHORTEST_NOISE:
         return None
+    start, end = _quiet_stretch(Envelope.of(record), start, end)
     return slice(round(start / record.dt), round(end / record.dt))
+
+
+def _quiet_stretch(envelope: Envelope, start: float, end: float) -> tuple[float, float]:
+    """The longest with no foreshock; but if an earlier coda lasts until P, that is the noise."""
+    first, levels = envelope.index(start), envelope.between(start, end)
+    fewest = math.ceil(SHORTEST_NOISE / envelope.step)
+    if len(levels) <= 2 * fewest:
+        return start, end
+    peak = envelope.peak(end, math.inf)
+    most = max(_DISTURBED * np.quantile(levels, 0.25), _NEGLIGIBLE * peak)
+    at_p = levels[-max(round(LOOK_BACK / envelope.step), 1) :].min()
+    # Beside an earthquake that does not stand out, the bursts are the noise.
+    if levels.max() <= most or (at_p <= most and peak <= _DISTURBED * most):
+        return start, end
+    runs = runs_of(levels <= (_DISTURBED * at_p if at_p > most else most))
+    since, until = runs[-1] if at_p > most else runs[np.argmax(runs[:, 1] - runs[:, 0])]
+    if until - since < fewest:
+        since = max(until - fewest, 0)
+        until = since + fewest
+    stop = end if until == len(levels) else (first + until) * envelope.step
+    return max(start, (first + since) * envelope.step), stop
 
 
 def signal_window(record: Record, p: float, s: float) -> slice:
