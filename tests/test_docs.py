@@ -14,6 +14,8 @@ PAGES = [
     ROOT / "verification_tables/README.md",
     *sorted(ROOT.glob("docs/**/*.md")),
 ]
+# The flatfiles that docs/data.md describes.
+PUBLIC_DATA = re.findall(r"^\| `(\w+\.csv)`", (ROOT / "docs/data.md").read_text("utf-8"), re.MULTILINE)
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
@@ -26,7 +28,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
         exec(code, {})
     for line in re.findall(rf"^itagmpe (?:{'|'.join(COMMANDS)})\b.*", text, re.MULTILINE):
         _, *words = shlex.split(line)
-        words = [str(shared(x[10:])) if x.startswith("../shared/") else x for x in words]
+        words = [str(shared(f"reference/flatfiles/{x}")) if x in PUBLIC_DATA else x for x in words]
         # Other tests draw the figures, which take most of the time.
         has_report = hasattr(parser().parse_args(words), "no_report")
         assert main(words + ["--no-report"] * has_report) == 0
@@ -42,3 +44,8 @@ def test_links_resolve(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", x).lower().replace(" ", "-") for x in headings]
+
+
+@each_page
+def test_a_page_sends_no_user_to_our_copy_of_the_data(page):
+    assert page.name == "developing.md" or "../shared" not in page.read_text(encoding="utf-8")
