@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from itagmpe.models import MODELS
 from itagmpe.models.description import Description
 from itagmpe.models.naming import specification_of
+from itagmpe.models.uses import MODEL_USES, PRESET_USES
 from itagmpe.selection.candidates import load_candidates
 from itagmpe.selection.trees import models_and_trees
 from itagmpe.tabular.notes import Notes
@@ -31,7 +32,7 @@ def describe_models(
     -------
     DataFrame
         Text in the columns model, title, measures, periods, inputs, ranges, component, sigma,
-        site_classes, options, citation and caveats. Its `attrs` are empty.
+        site_classes, options, citation, caveats, use and presets. Its `attrs` are empty.
     """
     import pandas as pd
 
@@ -55,6 +56,7 @@ def description_rows(models: Any, logic_tree: Any, trt: str | None) -> list[dict
 
 def _in_words(label: str, described: Description) -> dict[str, str]:
     periods, peaks = described.periods, described.peak_component
+    presets = PRESET_USES.get(described.name, {})
     ranges = (
         f"{described.magnitude_scale} {low:g} to {high:g}"
         if name == "mag"
@@ -74,4 +76,6 @@ def _in_words(label: str, described: Description) -> dict[str, str]:
         "options": ", ".join(described.options),
         "citation": described.citation,
         "caveats": "\n".join(described.caveats),
+        "use": MODEL_USES.get(described.name, ""),
+        "presets": "\n".join(f"{name}: {text}" for name, text in presets.items()),
     }
