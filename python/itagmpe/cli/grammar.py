@@ -14,6 +14,7 @@ import itagmpe
 from itagmpe.tabular.spelling import suggestion
 
 COMMANDS = (
+    "example",
     "models",
     "predict",
     "compare",
