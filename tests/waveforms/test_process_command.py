@@ -130,9 +130,9 @@ def test_a_rupture_and_a_station_complete_a_peer_record(tmp_path):
         ({"jobs": 0}, "jobs must be"),
         ({"keep": "clip"}, "did you mean clipped"),
         ({"units": "furlongs"}, "furlongs"),
-        ({"stations": pd.DataFrame({"lon": [1]})}, "no column station_code"),
-        ({"stations": pd.DataFrame({"station": "A", "lat": [1, 2]})}, "row 2: A is listed twice"),
-        ({"events": pd.DataFrame({"id": "A", "lat": [142]})}, "row 1: the event's lat is 142"),
+        ({"stations": pd.DataFrame({"lon": [1]})}, "no column station_id"),
+        ({"stations": pd.DataFrame({"station": "A", "lat": [1, 2]})}, "rows 1 and 2: the station A is listed twice"),
+        ({"events": pd.DataFrame({"id": "A", "lat": [142]})}, "lat, row 1: it is 142"),
         ({"events": pd.DataFrame({"time": ["06/04/2009 01:32"]})}, "ambiguous"),
     ],
 )

@@ -78,8 +78,6 @@ def run(options: Namespace) -> None:
     from itagmpe.commands.calibrate import calibrate
 
     reading = record_keywords(options)
-    if reading["scheme"] == "itaca":  # the default, which a table must not be told of
-        del reading["scheme"]
     frame = calibrate(
         options.inputs,
         options.method,

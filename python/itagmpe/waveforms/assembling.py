@@ -11,7 +11,7 @@ from itagmpe.waveforms.grouping import Channel, Pending
 from itagmpe.waveforms.instrument import Response
 from itagmpe.waveforms.reading import scanning, streams, values
 from itagmpe.waveforms.reading.header import Series, check_length
-from itagmpe.waveforms.records import BadRecord, Component, Record, is_known
+from itagmpe.waveforms.records import BadRecord, Component, Record, doubt, is_known
 from itagmpe.waveforms.screening import GAP
 
 # Axes within this many degrees of square are used as they are.
@@ -59,17 +59,32 @@ def response_of(channel: Channel, samples: Array, units: str) -> Response | None
     header, response = channel.header, channel.response
     if not header.is_stream:
         return Response.of_unit(1.0, 2)
-    is_whole = bool((samples == np.round(samples)).all())
-    if response is not None and is_whole:
+    if units == values.COUNTS:
         return response
-    if units or header.unit:
-        return Response.of_unit(*values.unit_of(units or header.unit))
+    is_whole = bool((samples == np.round(samples))[np.isfinite(samples)].all())
+    if units:
+        note = ""
+        if response is not None and is_whole:
+            note = f"its samples are whole, and yet --units says {units}: no response is removed"
+        return replace(Response.of_unit(*values.unit_of(units)), note=doubt(note))
+    if header.unit and not (response is not None and is_whole):
+        return replace(Response.of_unit(*values.unit_of(header.unit)), note=header.unit_note)
+    if response is None or is_whole or _steps_by_counts(samples):
+        return response
     # Fractions of a count are corrected data, whose unit the file does not state.
-    if response is not None and np.ptp(samples) < 10 < np.abs(response.gains).max():
-        raise BadRecord(
-            "unknown units", f"{header.source.name}: its samples are not counts; give --units"
-        )
-    return response
+    raise BadRecord(
+        "unknown units",
+        f"{header.source.name}: its samples are not counts; give --units, or --units counts if "
+        "the response is still in them",
+    )
+
+
+def _steps_by_counts(samples: Array) -> bool:
+    """Counts less their mean or their trend still have whole second differences."""
+    steps = np.abs(np.diff(samples, 2))
+    # Single precision holds no fraction of a large number.
+    steps = steps[(steps > 0.5) & (np.abs(samples[1:-1]) < 2**15) & (steps < 2**15)]
+    return len(steps) >= 50 and bool(np.mean(np.abs(steps - np.round(steps)) < 0.02) > 0.6)
 
 
 def on_one_clock(loaded: Sequence[Loaded]) -> list[Loaded]:
@@ -86,6 +101,9 @@ def on_one_clock(loaded: Sequence[Loaded]) -> list[Loaded]:
         np.zeros(len(loaded)) if np.isnan(starts).any() else np.round((starts.max() - starts) / dt)
     )
     count = int(min(len(x.series.samples) - skip for x, skip in zip(loaded, skips, strict=True)))
+    # A made-up clock is of use only to picks.
+    headers = [each.channel.header for each in loaded]
+    has_clock = any(x.is_dated or is_known(x.p_time) or is_known(x.s_time) for x in headers)
     cut = []
     for each, skip in zip(loaded, skips.astype(int).tolist(), strict=True):
         series = each.series
@@ -94,9 +112,8 @@ def on_one_clock(loaded: Sequence[Loaded]) -> list[Loaded]:
             shortest = min(loaded, key=lambda x: len(x.series.samples)).name
             cause = f"the components share too little time to hold the peak; see {shortest}"
             raise BadRecord("components", cause)
-        cut.append(
-            replace(each, series=replace(series, samples=samples, start=series.start + skip * dt))
-        )
+        start = series.start + skip * dt if has_clock else math.nan
+        cut.append(replace(each, series=replace(series, samples=samples, start=start)))
     return cut
 
 

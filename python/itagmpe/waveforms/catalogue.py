@@ -5,8 +5,9 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
+from itagmpe.geometry import sphere
 from itagmpe.waveforms.reading.quakeml import Listed
-from itagmpe.waveforms.records import Event, is_known, overlaid
+from itagmpe.waveforms.records import Event, Station, is_known, overlaid
 
 # Agencies' origin times for one earthquake differ by less than this, in seconds.
 SAME_TIME = 5.0
@@ -22,6 +23,21 @@ def revised(event: Event, over: Event) -> Event:
     if over.mechanism and over.mechanism != event.mechanism and not is_known(over.rake):
         event = replace(event, rake=over.rake, strike=over.strike, dip=over.dip)
     return overlaid(event, over)
+
+
+def exchanged(event: Event) -> Event:
+    return replace(event, lon=event.lat, lat=event.lon)
+
+
+def check_not_exchanged(
+    given: Event | Station, other: Event | Station, what: str, than: str, far: float = 200.0
+) -> None:
+    """Refuses a place that is `far` km from another, and near it with lon and lat exchanged."""
+    if not (is_known(given.lon + other.lon) and abs(given.lon) <= 90):
+        return
+    apart = float(sphere.great_circle(given.lon, given.lat, other.lon, other.lat))
+    if apart > far and sphere.great_circle(given.lat, given.lon, other.lon, other.lat) < apart / 5:
+        raise ValueError(f"{what} {apart:,.0f} km from {than}; are lon and lat exchanged?")
 
 
 class Catalogue:
@@ -43,9 +59,11 @@ class Catalogue:
             self.entries.append(listed)
         else:
             old = self.entries[index]
-            self.entries[index] = Listed(revised(old.event, listed.event), old.picks | listed.picks)
-        if listed.event.id:
-            self._by_name[_key(listed.event.id)] = index
+            held = {x: y for x, y in old.doubts.items() if not is_known(getattr(listed.event, x))}
+            event = revised(old.event, listed.event)
+            self.entries[index] = Listed(event, old.picks | listed.picks, held | listed.doubts)
+        if name := listed.event.id or ("" if is_known(listed.event.time) else listed.event.name):
+            self._by_name[_key(name)] = index
 
     def between(self, start: float, end: float) -> list[int]:
         first, last = (bisect.bisect(self._times, (time, -1)) for time in (start, end))

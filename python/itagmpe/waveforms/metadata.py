@@ -3,7 +3,6 @@
 What is found beside the records fills blanks. What an option names overrides.
 """
 
-import collections
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,32 +11,53 @@ from typing import Any
 
 from itagmpe.geometry import sphere
 from itagmpe.geometry.rupture_file import read_rupture
-from itagmpe.tabular.notes import Notes, counted
+from itagmpe.tabular.fields import ColumnNames
+from itagmpe.tabular.notes import Notes, Weight, counted, listed
 from itagmpe.tabular.rows import is_path
-from itagmpe.waveforms.catalogue import Catalogue, revised
+from itagmpe.waveforms.catalogue import Catalogue, check_not_exchanged, revised
+from itagmpe.waveforms.instrument import Response
 from itagmpe.waveforms.options import RecordSettings, as_sources
 from itagmpe.waveforms.reading import tables, values
 from itagmpe.waveforms.reading.header import Header
+from itagmpe.waveforms.reading.objects import is_obspy
 from itagmpe.waveforms.reading.quakeml import Listed
 from itagmpe.waveforms.reading.scanning import Scan, scan
-from itagmpe.waveforms.reading.stationxml import Epoch
-from itagmpe.waveforms.records import NAN, Distances, Event, Record, Station, is_known, overlaid
+from itagmpe.waveforms.records import (
+    NAN,
+    BadRecord,
+    Distances,
+    Event,
+    Record,
+    Station,
+    doubt,
+    is_known,
+    overlaid,
+)
+from itagmpe.waveforms.stations import Stations
 
 # A rupture is taken for an event within this distance of it, in km, and this much in magnitude.
 _RUPTURE_REACH, _RUPTURE_MAGNITUDE = 50.0, 1.0
+# In km. No ground-motion record is this far from its earthquake.
+_IMPLAUSIBLY_FAR = 1500.0
+# In seconds before a record's start: a late trigger misses a pick, and far waves take long.
+_EARLIEST_PICK, _EARLIEST_ORIGIN = 60.0, 1200.0
 
 
 def _scanned(source: Any, holds: str) -> Scan | None:
-    """What an XML file, a folder or an archive holds; None for a table."""
-    if not is_path(source) or not (Path(source).is_dir() or Path(source).is_file()):
+    """What a file of metadata, a folder, an archive or an ObsPy object holds; None for a table."""
+    is_file = is_path(source) and Path(source).is_file()
+    if not (is_file or is_obspy(source) or (is_path(source) and Path(source).is_dir())):
         return None
     found = scan([source])
-    if Path(source).is_file() and found.rejected:
+    if found.rejected and (is_file or is_obspy(source)):
         raise ValueError(found.rejected[0].detail)
     if getattr(found, holds):
         return found
-    if Path(source).is_dir() or Path(source).suffix.lower() in (".xml", ".zip"):
-        raise ValueError(f"{source} holds no {'QuakeML' if holds == 'events' else 'StationXML'}")
+    is_other = found.events or found.epochs or found.headers
+    if is_other or not is_file or Path(source).suffix.lower() in (".xml", ".zip"):
+        name = f"the {type(source).__name__}" if is_obspy(source) else source
+        wanted = "QuakeML events" if holds == "events" else "StationXML or other responses"
+        raise ValueError(f"{name} holds no {wanted}")
     return None
 
 
@@ -48,95 +68,83 @@ def distances_between(event: Event, station: Station) -> Distances:
 
 
 class Metadata:
-    def __init__(self, options: RecordSettings, notes: Notes) -> None:
-        self.notes = notes
+    def __init__(self, options: RecordSettings, notes: Notes, columns: ColumnNames) -> None:
+        self.notes, self.stations = notes, Stations()
         self._given_events: list[list[Listed]] = []
+        self._has_table = False
         for source in as_sources(options.events):
             found = _scanned(source, "events")
-            self._given_events.append(found.events if found else tables.read_events(source, notes))
-        self._given_events += [tables.read_picks(source) for source in as_sources(options.picks)]
+            self._has_table |= not found
+            events = found.events if found else tables.read_events(source, notes, columns)
+            self._given_events.append(events)
+        self._picks = [tables.read_picks(x, notes, columns) for x in as_sources(options.picks)]
         self._given = Catalogue(self._given_events)
-        self._given_epochs: list[Epoch] = []
-        self._stations: dict[str, list[Station]] = collections.defaultdict(list)
         for source in as_sources(options.stations):
-            found = _scanned(source, "epochs")
-            self._given_epochs += found.epochs if found else []
-            for station in [] if found else tables.read_stations(source, notes):
-                self._stations[station.code.upper()].append(station)
+            if found := _scanned(source, "epochs"):
+                self.stations.add_epochs(found.epochs, are_given=True)
+            else:
+                self.stations.add_rows(tables.read_stations(source, notes, columns))
         self._rupture = None if options.rupture is None else read_rupture(options.rupture)
+        self._has_units = options.units not in (None, values.COUNTS)
         self.catalogue = self._given
-        self._epochs: dict[str, list[Epoch]] = collections.defaultdict(list)
         self._is_lone_event = False
-        self._unmatched: dict[str, set[str]] = {"--events": set(), "--stations": set()}
+        self._unmatched: set[str] = set()
 
     def add(self, found: Scan) -> None:
-        self.catalogue = Catalogue([found.events, *self._given_events])
-        for epoch in (*self._given_epochs, *found.epochs):
-            self._epochs[epoch.station.code].append(epoch)
+        self.catalogue = Catalogue([found.events, *self._given_events, *self._picks])
+        self.stations.add_epochs(found.epochs, are_given=False)
         names = {header.event.id for header in found.headers if not header.is_stream}
         self._is_lone_event = len(names) == 1 == len(self._given.entries)
 
-    def epoch(self, header: Header, time: float, channel: str) -> Epoch | None:
-        """The channel at that time, or with no `channel`, the station. The later of two wins."""
-        station = header.station
-        matches = [
-            epoch
-            for epoch in self._epochs.get(station.code, ())
-            if epoch.channel == channel
-            and station.network in ("", epoch.station.network)
-            and (not channel or epoch.station.location == values.text_of(station.location))
-            and not (time < epoch.start or time > epoch.end)
-        ]
-        return max(matches, key=lambda x: (x.stages is not None, x.start), default=None)
+    def response(self, header: Header, time: float) -> Response | None:
+        """A fault in it does not matter to samples whose unit is known."""
+        try:
+            return self.stations.response(header, time)
+        except BadRecord:
+            if self._has_units or (header.unit and header.processing):
+                return None
+            raise
 
-    def station(self, header: Header, time: float) -> Station:
-        station = header.station
-        if epoch := self.epoch(header, time, header.channel) or self.epoch(header, time, ""):
-            wins = header.is_stream or epoch in self._given_epochs
-            station = overlaid(*[station, epoch.station][:: 1 if wins else -1])
-        names = dict.fromkeys(x.upper() for x in (header.record, station.name, station.code) if x)
-        rows = [
-            row
-            for name in names
-            for row in self._stations.get(name, ())
-            if "" in (row.network, station.network) or row.network == station.network
-            if row.location in ("", station.location)
-        ]
-        if self._stations and not rows:
-            self._unmatched["--stations"].add(station.id)
-        for row in sorted(rows, key=lambda row: (bool(row.network), bool(row.location))):
-            if is_known(row.vs30) and row.vs30 != station.vs30:
-                station = replace(station, ec8="")
-            elif row.ec8 and row.ec8[0] != station.ec8[:1] and not is_known(row.vs30):
-                station = replace(station, vs30=NAN)
-            station = overlaid(station, replace(row, code=station.code))
-        return station
-
-    def event(self, stated: Event) -> Listed:
-        """A header's event, with what the catalogues add."""
-        event, picks = stated, {}
+    def event(self, stated: Event, beneath: Event | None = None) -> Listed:
+        """A header's event, with what the catalogues add. `beneath` only fills blanks."""
+        event, found = stated, Listed(stated)
         if (index := self.catalogue.index_of(stated)) is not None:
             found = self.catalogue.entries[index]
-            event, picks = overlaid(found.event, stated), found.picks
+            event = overlaid(found.event, stated)
         index = self._given.index_of(event)
         if index is None and self._is_lone_event and not is_known(stated.lon):
             time = self._given.entries[0].event.time
             index = None if abs(time - stated.time) > 2 * 86_400 else 0
         if index is not None:
-            event = revised(event, self._given.entries[index].event)
+            given = self._given.entries[index].event
+            check_not_exchanged(given, stated, f"--events puts {event.id}", "where its records do")
+            event = revised(event, given)
+            if (index := self.catalogue.index_of(event)) is not None:
+                found = self.catalogue.entries[index]
         elif self._given.entries:
-            self._unmatched["--events"].add(event.id)
-        return Listed(replace(event, id=event.id or values.id_from_time(event.time)), picks)
+            self._unmatched.add(event.id or event.name)
+        event = overlaid(beneath or Event(), event)
+        # A doubt is about the catalogue's value, which a header may have displaced.
+        doubts = {
+            x: y for x, y in found.doubts.items() if getattr(event, x) == getattr(found.event, x)
+        }
+        event = replace(event, id=event.id or values.id_from_time(event.time))
+        return Listed(event, found.picks, doubts)
 
-    def described(self, header: Header, listed: Listed, station: Station) -> Record:
-        """A record with no samples yet."""
-        event = listed.event
+    def described(
+        self, header: Header, entry: Listed, station: Station, span: tuple[float, float]
+    ) -> Record:
+        """A record with no samples yet. `span` is the time of its files, if they tell it."""
+        event = entry.event
         values.check_ranges(event)
         values.check_ranges(station)
+        if self._has_table or self.stations.has_rows:
+            what = f"the coordinates given put {event.id or 'the event'}"
+            check_not_exchanged(event, station, what, station.id, _IMPLAUSIBLY_FAR)
 
         def pick(phase: str, stated: float) -> float:
             keys = ((network, station.code.upper(), phase) for network in (station.network, ""))
-            return next((listed.picks[key] for key in keys if key in listed.picks), stated)
+            return next((entry.picks[key] for key in keys if key in entry.picks), stated)
 
         record = Record(
             event=header.event,
@@ -144,8 +152,15 @@ class Metadata:
             distances=header.distances,
             p_time=pick("P", header.p_time),
             s_time=pick("S", header.s_time),
+            notes=tuple(map(doubt, entry.doubts.values())),
         )
-        return _moved(record, event, station)
+        record = _with_possible_picks(_moved(record, event, station), span)
+        # Old records' own clocks are often wrong, and their providers know it.
+        is_revised = not abs(event.time - header.event.time) < 60 and header.is_dated
+        if is_revised and (event.time > span[1] or event.time < span[0] - _EARLIEST_ORIGIN):
+            note = "its event's origin time is outside the record; times are UTC, unless an offset "
+            record = replace(record, notes=(*record.notes, doubt(f"{note}is written")))
+        return record
 
     def with_rupture(self, records: Sequence[Record]) -> list[Record]:
         """The rupture is one event's: the only one, or else the one that it fits."""
@@ -202,19 +217,32 @@ class Metadata:
         known.sort()
         if known and known[0][0] <= 0.5 and (len(known) == 1 or known[1][0] > known[0][0] + 0.2):
             return near[known[0][1]]
-        names = ", ".join(list(events)[:5])
+        names = listed(events, 5)
         raise ValueError(
             f"the rupture (M {source.mw:g}) does not fit exactly one of the records' events "
             f"({names}) in place and magnitude; give it only its own event's records"
         )
 
     def note_unmatched(self) -> None:
-        for option, names in self._unmatched.items():
+        for kind, names in (("event", self._unmatched), ("station", self.stations.unmatched)):
             if names:
-                some = ", ".join(sorted(names)[:8]) + ", ..." * (len(names) > 8)
-                self.notes.add(
-                    f"{option} has nothing for {counted(len(names), option[2:-1])}: {some}."
-                )
+                some = f"{counted(len(names), kind)}: {listed(sorted(names), 8)}"
+                self.notes.add(f"--{kind}s has nothing for {some}.", "unmatched", Weight.CHANGES)
+
+
+def _with_possible_picks(record: Record, span: tuple[float, float]) -> Record:
+    def is_outside(time: float) -> bool:
+        return time < span[0] - _EARLIEST_PICK or time > span[1] + _EARLIEST_PICK
+
+    if is_outside(record.p_time) or is_outside(record.s_time):
+        note = "a pick is outside the record, and is not used; times are UTC, unless an offset is "
+        note += "written"
+        p, s = (NAN if is_outside(time) else time for time in (record.p_time, record.s_time))
+    elif record.s_time <= record.p_time:
+        note, p, s = "its S is picked before its P, so neither is used", NAN, NAN
+    else:
+        return record
+    return replace(record, p_time=p, s_time=s, notes=(*record.notes, doubt(note)))
 
 
 def _moved(record: Record, event: Event, station: Station) -> Record:
@@ -229,5 +257,6 @@ def _moved(record: Record, event: Event, station: Station) -> Record:
         distances = replace(distances, rhypo=math.hypot(distances.repi, event.depth))
     notes = record.notes
     if abs(distances.repi - stated.repi) > 2 + 0.03 * stated.repi:
-        notes += ("the coordinates give another epicentral distance than the header, and are used",)
+        note = "the coordinates give another epicentral distance than the header, and are used"
+        notes += (doubt(note),)
     return replace(record, event=event, station=station, distances=distances, notes=notes)

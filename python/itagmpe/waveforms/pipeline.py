@@ -3,19 +3,24 @@
 import collections
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
-from itagmpe.tabular.notes import Notes, counted
+from itagmpe.tabular.fields import ColumnNames
+from itagmpe.tabular.notes import Notes, counted, listed
 from itagmpe.tabular.rows import is_path
 from itagmpe.tabular.text_files import FilePath
+from itagmpe.waveforms.corner_table import corners_of, read_corners
+from itagmpe.waveforms.cutting import no_event
 from itagmpe.waveforms.examining import examine
 from itagmpe.waveforms.grouping import Pending, group, rejection
 from itagmpe.waveforms.metadata import Metadata
 from itagmpe.waveforms.options import RecordSettings, as_sources
-from itagmpe.waveforms.reading.scanning import scan
+from itagmpe.waveforms.reading.columns import Told
+from itagmpe.waveforms.reading.objects import is_obspy
+from itagmpe.waveforms.reading.scanning import FORMATS, Scan, scan
 from itagmpe.waveforms.reading.sources import close_archives
-from itagmpe.waveforms.reading.tables import CornerRow, read_corners
-from itagmpe.waveforms.records import BadRecord, Record, Rejection
+from itagmpe.waveforms.records import NAN, Record, Rejection
 
 __all__ = [
     "Found",
@@ -40,42 +45,66 @@ def find_records(
     noise: bool = False,
 ) -> Found:
     """Reads headers only. `out` is not searched. With `noise`, a stream needs no earthquake."""
-    paths, treatment = as_sources(paths), options.treatment()
-    if not paths or not all(map(is_path, paths)):
-        raise ValueError("give the records as files, folders or zip archives")
-    rows = [row for table in as_sources(options.corners) for row in read_corners(table)]
+    inputs, columns = as_sources(paths), ColumnNames(options.columns)
+    if not inputs or not all(is_path(each) or is_obspy(each) for each in inputs):
+        raise ValueError("give the records as files, folders, zip archives or ObsPy streams")
+    rows = [row for x in as_sources(options.corners) for row in read_corners(x, notes, columns)]
     try:
-        metadata = Metadata(options, notes)
-        files = scan(paths, out)
+        metadata = Metadata(options, notes, columns)
+        columns.check_all_used()
+        files = _scanned(inputs, options, out)
+        metadata.add(files)
+        grouped = list(group(files.headers, metadata))
     finally:
         close_archives()
-    metadata.add(files)
     pending, rejected = [], files.rejected
-    for each in group(files.headers, metadata):
+    for each in grouped:
         if isinstance(each, Rejection):
             rejected.append(each)
-        elif metadata.catalogue.entries and not (noise or each.record.event.id):
-            cause = "none of the events given falls within its time"
-            rejected.append(rejection(each.record, BadRecord("no event", cause)))
+        elif _lacks_its_event(each, metadata) and not noise:
+            fault = no_event(*each.span, each.record.station, metadata.catalogue)
+            rejected.append(rejection(each.record, fault))
         else:
             pending.append(each)
     passed = ", ".join(f"{count} {suffix}" for suffix, count in files.passed_over.most_common(8))
     if not (pending or rejected):
+        names = listed((type(x).__name__ if is_obspy(x) else x for x in inputs), 3)
+        found = f"found; passed over: {passed}" if passed else "found"
         raise ValueError(
-            f"{', '.join(map(str, paths[:3]))}: no accelerogram or seismogram found"
-            + (f"; passed over: {passed}" if passed else "")
+            f"{names}: no accelerogram or seismogram {found}. We read {FORMATS}. Plain columns "
+            "are read if their file is named, or with --components or --dt"
         )
     if passed:
         total = counted(files.passed_over.total(), "file")
-        notes.add(f"Passed over {total} of other kinds, such as spectra: {passed}.")
+        notes.add(f"Passed over {total} of other kinds, such as spectra: {passed}.", "passed over")
     metadata.note_unmatched()
     described = _distinctly_named(metadata.with_rupture([each.record for each in pending]))
-    corners = _corners(described, rows, notes)
+    corners, treatment = corners_of(described, rows, notes), options.treatment()
     pending = [
         replace(each, record=record, corners=table, treatment=treatment)
         for each, record, table in zip(pending, described, corners, strict=True)
     ]
     return Found(sorted(pending, key=lambda each: each.record.id), rejected)
+
+
+def _scanned(inputs: Sequence[Any], options: RecordSettings, out: FilePath | None) -> Scan:
+    # A pattern may have caught the tables too.
+    named = (options.events, options.stations, options.picks, options.corners, options.rupture)
+    taken = {Path(x).resolve() for each in named for x in as_sources(each) if is_path(x)}
+    told = Told(
+        units=options.units or "",
+        dt=options.dt or NAN,
+        components=options.components or (),
+        processed=options.processed,
+        tables=frozenset(map(str, taken)),
+    )
+    return scan(inputs, out, told)
+
+
+def _lacks_its_event(pending: Pending, metadata: Metadata) -> bool:
+    """Only continuous data are picked out by their events."""
+    is_stream = pending.channels[0].header.is_stream
+    return is_stream and bool(metadata.catalogue.entries) and not pending.record.event.id
 
 
 def _distinctly_named(described: Sequence[Record]) -> list[Record]:
@@ -87,27 +116,6 @@ def _distinctly_named(described: Sequence[Record]) -> list[Record]:
         count = seen[record.id.lower()]
         named.append(record if count == 1 else replace(record, id=f"{record.id}+{count}"))
     return named
-
-
-def _corners(
-    described: Sequence[Record], rows: Sequence[CornerRow], notes: Notes
-) -> list[dict[str, tuple[float, float]]]:
-    """The row that names most about a record wins."""
-    by_key = {
-        (row.record,) if row.record else (row.event, row.network, row.code): row for row in rows
-    }
-    used, found = set(), []
-    for record in described:
-        event, station = record.event.id, record.station
-        names = [(station.network, station.code), ("", station.id), ("", station.code)]
-        keys: list[tuple[str, ...]] = [(record.id,), *((event, *name) for name in names)]
-        keys += [*(("", *name) for name in names), (event, "", "")]
-        key = next((key for key in keys if key in by_key), None)
-        used.add(key)
-        found.append({} if key is None else by_key[key].corners)
-    if unused := [" ".join(filter(None, key)) for key in by_key if key not in used]:
-        notes.add(f"--corners has {counted(len(unused), 'row')} for no record, as {unused[0]}.")
-    return found
 
 
 def load_record(pending: Pending) -> Record | Rejection:

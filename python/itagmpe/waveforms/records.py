@@ -9,6 +9,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any, TypeVar
 
 from itagmpe.arrays import Array
+from itagmpe.tabular.notes import Note, Weight
 
 NAN = math.nan
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -154,6 +155,11 @@ class BadRecord(ValueError):
 
     def __str__(self) -> str:
         return self.detail
+
+
+def doubt(text: str) -> Note:
+    """A record's note that alters its values, or casts doubt on them."""
+    return Note(text, weight=Weight.CHANGES)
 
 
 def is_known(value: Any) -> bool:

@@ -1,1 +1,1 @@
-"""A reader for each format. Nothing outside this folder knows one."""
+"""A reader for each format. Outside this folder, only `saving` knows one."""

@@ -1,24 +1,29 @@
 """ITACA's and ESM's ASCII: any number of `KEY: value` lines, then a sample a line."""
 
+import contextlib
 import math
 import re
 from dataclasses import fields, replace
 
-import numpy as np
-
 from itagmpe.waveforms.reading import values
-from itagmpe.waveforms.reading.header import SIMULATED, Header, Series
+from itagmpe.waveforms.reading.file_names import has_processed_name, has_raw_name
+from itagmpe.waveforms.reading.header import BY_PROVIDER, SIMULATED, Header, Series
 from itagmpe.waveforms.reading.sources import Source
-from itagmpe.waveforms.reading.text import check_series, head_text, read_samples, whole_text
-from itagmpe.waveforms.records import BadRecord, Distances, Event, Station, is_known, overlaid
+from itagmpe.waveforms.reading.text import (
+    check_series,
+    head_text,
+    peak_note,
+    read_samples,
+    whole_text,
+)
+from itagmpe.waveforms.records import BadRecord, Distances, Event, Station, overlaid
 
 FORMAT = "ITACA/ESM"
 _KEYS = re.compile(
     r"^[ \t]*(EVENT_NAME|EVENT_DATE_YYYYMMDD|SAMPLING_INTERVAL_S)[ \t]*:", re.M | re.I
 )
 _FIRST_SAMPLE = re.compile(r"^[ \t]*([-+−]?([\d.][-+\d.,ed \t]*|nan|inf))[ \t]*$", re.M | re.I)
-_PROCESSED_NAME = re.compile(r"\.(C|MP|AP|MB)\.|C\.DAT$", re.I)
-_RAW_NAME = re.compile(r"\.(X|CV)\.|X\.DAT$", re.I)
+_LONGEST_LOCATION = 4
 
 
 class _Keys(dict[str, str]):
@@ -35,11 +40,6 @@ def is_dyna(text: str) -> bool:
     )
 
 
-def has_processed_name(source: Source) -> bool:
-    # After the channel, since a network may be called MP.
-    return _PROCESSED_NAME.search(source.base_name[8:]) is not None
-
-
 def _split(text: str) -> tuple[_Keys, int]:
     """The header, and where the samples start."""
     first_key = _KEYS.search(text)
@@ -50,26 +50,29 @@ def _split(text: str) -> tuple[_Keys, int]:
     return _Keys((key.strip().upper(), value.strip()) for key, _, value in pairs), first.start()
 
 
-def read_header(source: Source, text: str) -> Header | None:
-    """None for a spectrum, a velocity or a displacement."""
+def read_headers(source: Source, text: str) -> list[Header]:
+    """Returns none for a spectrum, a velocity or a displacement."""
     keys, _ = _split(text)
     kind = keys.text("DATA_TYPE").upper()
     if re.search("SPECTR|VELOCITY|DISPLACEMENT", kind) or (
         not kind and ("PGV_CM/S" in keys or "PGD_CM" in keys)
     ):
-        return None
+        return []
     channel, azimuth, dip = values.orientation_of(keys.text("STREAM") or keys.text("COMPONENT"))
     if not channel:
         raise BadRecord("bad header", "it names no STREAM or COMPONENT")
     trigger = keys.text("LATE/NORMAL_TRIGGERED").upper()
+    origin, start = _times(keys)
     header = Header(
-        source,
-        FORMAT,
-        channel,
-        _station(keys),
-        _event(keys),
-        Distances(repi=keys.number("EPICENTRAL_DISTANCE_KM")),
-        start=_start(keys),
+        source=source,
+        format=FORMAT,
+        channel=channel,
+        station=_station(keys),
+        event=_event(keys, origin),
+        sensor=values.sensor_of(channel),
+        distances=Distances(repi=keys.number("EPICENTRAL_DISTANCE_KM")),
+        start=start,
+        end=start + (keys.number("NDATA") - 1) * keys.number("SAMPLING_INTERVAL_S"),
         azimuth=azimuth,
         dip=dip,
         processing=_processing(keys, source),
@@ -81,17 +84,23 @@ def read_header(source: Source, text: str) -> Header | None:
         natural_frequency=keys.number("INSTRUMENTAL_FREQUENCY_HZ"),
         damping=keys.number("INSTRUMENTAL_DAMPING"),
     )
-    return _with_our_lines(header, keys) if keys.text("DATABASE_VERSION") == "itagmpe" else header
+    is_ours = keys.text("DATABASE_VERSION") == "itagmpe"
+    return [_with_our_lines(header, keys) if is_ours else header]
 
 
-def _start(keys: _Keys) -> float:
+def _times(keys: _Keys) -> tuple[float, float]:
+    """The origin and the first sample. Either date settles whether the other has its day first."""
     key = "DATE_TIME_FIRST_SAMPLE_YYYYMMDD_HHMMSS"
-    return values.time_of(keys.text(key), key)
-
-
-def _event(keys: _Keys) -> Event:
     date, clock = keys.text("EVENT_DATE_YYYYMMDD"), keys.text("EVENT_TIME_HHMMSS")
-    time = values.time_of(f"{date} {clock.zfill(6)}" if date else "", "the event's time")
+    written = f"{date} {clock.zfill(6)}" if date else ""
+    start = math.nan
+    with contextlib.suppress(BadRecord):
+        start = values.time_of(keys.text(key), key)
+    origin = values.time_of(written, "the event's time", near=start)
+    return origin, values.time_of(keys.text(key), key, near=origin)
+
+
+def _event(keys: _Keys, time: float) -> Event:
     return Event(
         id=keys.text("EVENT_ID") or values.id_from_time(time),
         name=keys.text("EVENT_NAME"),
@@ -107,11 +116,14 @@ def _event(keys: _Keys) -> Event:
 
 
 def _station(keys: _Keys) -> Station:
+    # AFAD puts the name of a place for the location's code.
+    location = keys.text("LOCATION")
+    place = location if len(location) > _LONGEST_LOCATION else ""
     return Station(
         network=keys.text("NETWORK"),
         code=keys.get("STATION_CODE", ""),
-        location=keys.text("LOCATION"),
-        name=keys.text("STATION_NAME"),
+        location="" if place else location,
+        name=keys.text("STATION_NAME") or place,
         lon=keys.number("STATION_LONGITUDE_DEGREE"),
         lat=keys.number("STATION_LATITUDE_DEGREE"),
         elevation=keys.number("STATION_ELEVATION_M"),
@@ -124,15 +136,13 @@ def _station(keys: _Keys) -> Station:
 def _processing(keys: _Keys, source: Source) -> str:
     """What the header says, or else the file's name, or else whether a filter is named."""
     stated, kind = keys.text("PROCESSING"), keys.text("DATA_TYPE").upper()
-    if "UNPROCESSED" in kind or re.match(
-        "none|no[t ]|un|raw|converted", keys.get("PROCESSING", ""), re.I
-    ):
+    if "UNPROCESSED" in kind or values.means_raw(keys.get("PROCESSING", "")):
         return ""
     if stated or "PROCESSED" in kind:
-        return stated or "by the provider"
-    if _RAW_NAME.search(source.base_name[8:]):
+        return stated or BY_PROVIDER
+    if has_raw_name(source):
         return ""
-    return "by the provider" if has_processed_name(source) or keys.text("FILTER_TYPE") else ""
+    return BY_PROVIDER if has_processed_name(source) or keys.text("FILTER_TYPE") else ""
 
 
 def _with_our_lines(header: Header, keys: _Keys) -> Header:
@@ -143,9 +153,11 @@ def _with_our_lines(header: Header, keys: _Keys) -> Header:
     event = replace(header.event, time=ours.get("origin_time", header.event.time))
     event = replace(event, **{name: ours[name] for name in of_event})  # type: ignore[arg-type]
     distances = Distances(*(ours.get(each.name, math.nan) for each in fields(Distances)))
+    record = keys.text("USER1").removeprefix("record=")
     return replace(
         header,
-        record=keys.text("USER1").removeprefix("record="),
+        record=record,
+        group=record if header.simulated else "",
         event=event,
         distances=overlaid(header.distances, distances),
         azimuth=ours.get("sensor_azimuth", header.azimuth),
@@ -154,7 +166,8 @@ def _with_our_lines(header: Header, keys: _Keys) -> Header:
     )
 
 
-def read_series(source: Source) -> Series:
+def read_series(header: Header) -> Series:
+    source = header.source
     keys, _ = _split(head_text(source.head()))
     count, dt = keys.number("NDATA"), keys.number("SAMPLING_INTERVAL_S")
     check_series(count, dt)
@@ -162,7 +175,4 @@ def read_series(source: Source) -> Series:
     text = whole_text(source)
     _, start = _split(text)
     samples = unit * read_samples(text[start:], count, text.count("\n", 0, start) + 1)
-    stated, peak, note = abs(keys.number("PGA_CM/S^2")), np.abs(samples).max(), ""
-    if is_known(stated) and abs(stated - peak) > 0.02 * peak + 1e-3:
-        note = "the samples' peak is not the header's PGA; check the file's UNITS"
-    return Series(samples, dt, _start(keys), note)
+    return Series(samples, dt, header.start, peak_note(samples, keys.number("PGA_CM/S^2")))

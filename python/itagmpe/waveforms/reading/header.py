@@ -1,6 +1,7 @@
 """What every reader gives: a header for each component, and later its samples."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from itagmpe.arrays import Array
 from itagmpe.waveforms.reading.sources import Source
@@ -9,26 +10,42 @@ from itagmpe.waveforms.records import NAN, BadRecord, Distances, Event, Station
 MOST_SAMPLES = 2_000_000
 # How the files that we save mark a simulated record.
 SIMULATED = "simulated"
+BY_PROVIDER = "by the provider"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Header:
-    """`dip` is SEED's: 0 is horizontal and −90 up. `record` tells apart what nothing else would."""
+    """`dip` is SEED's: 0 is horizontal and −90 up."""
 
     source: Source
     format: str
     channel: str
     station: Station
+    # Where in the source the samples are. Only the format's own reader understands it.
+    part: Any = field(default=None, compare=False, repr=False)
+    # A stretch of a station's continuous data, where the others are one earthquake's.
+    is_stream: bool = False
+    # SEED's band and instrument letters; and the instrument's name, for where they are missing.
+    sensor: str = ""
+    instrument: str = ""
     event: Event = field(default_factory=Event)
     distances: Distances = field(default_factory=Distances)
+    # The record's id, if the file has one; and another name that a table of stations may use.
     record: str = ""
+    alias: str = ""
+    # Headers that differ in this are never one record's.
+    group: str = ""
     start: float = NAN
     end: float = NAN
+    # If not, the times of a stream count from no real date.
+    is_dated: bool = True
     dt: float = NAN
     azimuth: float = NAN
     dip: float = NAN
-    # Of a format whose samples may be counts: the unit that the file claims instead.
+    # Of a format whose samples may be counts: the unit that the file claims instead, and a note
+    # for when that claim is used.
     unit: str = ""
+    unit_note: str = ""
     # Empty for a raw record.
     processing: str = ""
     low: float = NAN
@@ -40,11 +57,7 @@ class Header:
     damping: float = NAN
     p_time: float = NAN
     s_time: float = NAN
-
-    @property
-    def is_stream(self) -> bool:
-        """A stretch of a station's continuous data, where the others are one earthquake's."""
-        return self.format in ("miniSEED", "SAC")
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itagmpe.tabular.rows import Content
 from itagmpe.tabular.sheet import read_sheet
 from itagmpe.waveforms.reading import values
-from itagmpe.waveforms.reading.header import Header, Series
+from itagmpe.waveforms.reading.header import BY_PROVIDER, Header, Series
 from itagmpe.waveforms.reading.sources import FILE_LIMIT_MB, Source
 from itagmpe.waveforms.reading.text import check_series, head_text, read_samples, whole_text
 from itagmpe.waveforms.records import NAN, BadRecord, Distances, Event, Station, overlaid
@@ -33,10 +33,10 @@ def _split(text: str) -> tuple[dict[str, str], re.Match[str]]:
     return {key.lower().strip().partition(" ")[0]: value.strip() for key, _, value in pairs}, last
 
 
-def read_header(source: Source, text: str) -> Header | None:
+def read_headers(source: Source, text: str) -> list[Header]:
     keys, quantity = _split(text)
     if not quantity[1].lower().startswith("acc"):
-        return None
+        return []
     time = values.time_of(keys.get("event", ""), "the event's time")
     number, _, name = keys.get("station", "").partition("/")
     channel, azimuth, dip = values.orientation_of(keys.get("orientation", ""))
@@ -49,21 +49,23 @@ def read_header(source: Source, text: str) -> Header | None:
     is_raw = re.match("un|none|raw|not", keys.get("processing", ""), re.I) or not (
         corners or keys.get("processing")
     )
-    return Header(
-        source,
-        FORMAT,
-        channel,
-        Station(code=number.strip(), name=name.strip()),
-        Event(id=values.id_from_time(time), time=time),
+    header = Header(
+        source=source,
+        format=FORMAT,
+        channel=channel,
+        station=Station(code=number.strip(), name=name.strip()),
+        event=Event(id=values.id_from_time(time), time=time),
         azimuth=azimuth,
         dip=dip,
-        processing="" if is_raw else "by the provider",
+        processing="" if is_raw else BY_PROVIDER,
         low=low or NAN,
         high=high if 0 < high < 999 else NAN,
     )
+    return [header]
 
 
-def read_series(source: Source) -> Series:
+def read_series(header: Header) -> Series:
+    source = header.source
     keys, quantity = _split(head_text(source.head()))
     count = values.number_of(keys.get("number", ""), "Number of Data")
     dt = values.number_of(keys.get("time", ""), "Time Increment")

@@ -2,9 +2,10 @@
 
 import contextlib
 import re
+from dataclasses import replace
 
 from itagmpe.waveforms.reading import values
-from itagmpe.waveforms.reading.header import Header, Series
+from itagmpe.waveforms.reading.header import BY_PROVIDER, SIMULATED, Header, Series
 from itagmpe.waveforms.reading.sources import Source
 from itagmpe.waveforms.reading.text import check_series, head_text, read_samples, whole_text
 from itagmpe.waveforms.records import NAN, BadRecord, Event, Station
@@ -32,29 +33,47 @@ def _split(text: str) -> tuple[str, str, re.Match[str]]:
     return lines[-2].strip(), lines[-1].strip(), sizes
 
 
-def read_header(source: Source, text: str) -> Header | None:
+def read_headers(source: Source, text: str) -> list[Header]:
     title, quantity, _ = _split(text)
     if re.match("VELOCITY|DISPLACEMENT", quantity, re.I):
-        return None
+        return []
     names, _, component = title.rpartition(",")
     channel, azimuth, dip = values.orientation_of(re.sub(r"\(.*", "", component))
     if not (names and channel):
         raise BadRecord("bad header", "its second line does not end with a comma and a component")
     event, station = _names(names)
     sequence = re.match(r"RSN\d+", source.base_name, re.I)
+    number = sequence[0].upper() if sequence else ""
     low, high = (re.search(rf"\b{x} *= *([\d.]+)", quantity) for x in ("HP", "LP"))
-    return Header(
-        source,
-        FORMAT,
-        channel,
-        Station(code=station, name=station),
-        event,
-        record=sequence[0].upper() if sequence else "",
+    header = Header(
+        source=source,
+        format=FORMAT,
+        channel=channel,
+        station=Station(code=station, name=station),
+        event=event,
+        alias=number,
+        group=number,
         azimuth=azimuth,
         dip=dip,
-        processing="by the provider",
+        processing=BY_PROVIDER,
         low=values.number_of(low[1], "HP") if low else NAN,
         high=values.number_of(high[1], "LP") if high else NAN,
+    )
+    if ours := re.match(r"itagmpe (\w+) record=(.+)", text.lstrip()):
+        header = _as_saved(header, ours[2].strip(), ours[1] == SIMULATED, component)
+    return [header]
+
+
+def _as_saved(header: Header, record: str, is_simulated: bool, component: str) -> Header:
+    """What `saving` put in the first line, and in brackets after the channel."""
+    azimuth = re.search(r"\((.*)\)", component)
+    return replace(
+        header,
+        record=record,
+        group=record,
+        sensor=values.sensor_of(header.channel),
+        simulated=is_simulated,
+        azimuth=values.number_of(azimuth[1], "the azimuth") if azimuth else header.azimuth,
     )
 
 
@@ -71,7 +90,8 @@ def _names(names: str) -> tuple[Event, str]:
     return Event(id=name, name=name, time=time), names[date.end() :].strip(" ,")
 
 
-def read_series(source: Source) -> Series:
+def read_series(header: Header) -> Series:
+    source = header.source
     _, quantity, sizes = _split(head_text(source.head()))
     count, dt = (values.number_of(x, "NPTS or DT") for x in sizes.groups() if x is not None)
     check_series(count, dt)

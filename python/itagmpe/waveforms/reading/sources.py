@@ -1,5 +1,6 @@
 """Finds the files in folders and zip archives. An archive is read in memory, never unpacked."""
 
+import contextlib
 import functools
 import gzip
 import io
@@ -7,10 +8,12 @@ import lzma
 import os
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
+from typing import IO, TypeVar
 
+from itagmpe.tabular.reads import note_input
 from itagmpe.tabular.text_files import FilePath
 from itagmpe.waveforms.records import BadRecord, Rejection
 
@@ -24,6 +27,9 @@ _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, Runtime
 _GZIP = b"\x1f\x8b\x08"
 # These are zip archives too.
 _DOCUMENTS = (".xlsx", ".docx", ".pptx", ".ods", ".odt", ".kmz", ".npz")
+_FORGETTERS: list[Callable[[], None]] = []
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,14 +39,25 @@ class Source:
     name: str
     path: str
     members: tuple[str, ...] = ()
+    # By the user, where others are found in a folder or an archive.
+    is_named: bool = False
 
     @property
     def base_name(self) -> str:
         return self.name.replace("\\", "/").rpartition("/")[2]
 
     @property
+    def stem(self) -> str:
+        return PurePosixPath(self.base_name.removesuffix(".gz")).stem
+
+    @property
     def folder(self) -> str:
         return self.name[: -len(self.base_name)]
+
+    def note_as_input(self) -> None:
+        """A result lists the file, or the outermost archive, by the name that the user gave."""
+        if self.path:
+            note_input(self.name[: len(self.name) - sum(len(x) + 1 for x in self.members)])
 
     def head(self) -> bytes:
         return self._read(HEAD_BYTES)
@@ -50,6 +67,27 @@ class Source:
         if self._size() > limit or len(data := self._read(limit + 1)) > limit:
             raise BadRecord("too large", f"it is larger than the limit of {FILE_LIMIT_MB} MB")
         return data
+
+    @contextlib.contextmanager
+    def opened(self) -> Iterator[IO[bytes]]:
+        """For reading a part. A packed file is unpacked once, and not for each part."""
+        if self.members or self._size() > FILE_LIMIT_MB * 10**6:
+            yield io.BytesIO(_whole(self))
+            return
+        with Path(self.path).open("rb") as file:
+            yield io.BytesIO(_whole(self)) if file.peek(3).startswith(_GZIP) else file
+
+    def read_parts(self, places: Iterable[Sequence[int]]) -> bytes:
+        """Joins the bytes between each start and end."""
+        parts = []
+        try:
+            with self.opened() as file:
+                for start, end in places:
+                    file.seek(start)
+                    parts.append(file.read(end - start))
+        except OSError as error:
+            raise BadRecord("unreadable", str(error.strerror or error)) from None
+        return b"".join(parts)
 
     def _size(self) -> int:
         if self.members:
@@ -74,9 +112,24 @@ class Source:
             raise BadRecord("unreadable", f"the archive is damaged or locked ({error})") from None
 
 
-def _archive(source: Source) -> zipfile.ZipFile:
+def _version(source: Source) -> tuple[int, int, int]:
     status = Path(source.path).stat()
-    return _opened(source.path, source.members, (os.getpid(), status.st_mtime_ns, status.st_size))
+    return os.getpid(), status.st_mtime_ns, status.st_size
+
+
+def remembered(read: Callable[[Source], T], most: int = 1) -> Callable[[Source], T]:
+    """Keeps what was read from the last file, so that its components cost one reading."""
+    cached = functools.lru_cache(most)(lambda source, _: read(source))
+    _FORGETTERS.append(cached.cache_clear)
+    return lambda source: cached(source, _version(source))
+
+
+# A record's components may lie in three files.
+_whole = remembered(Source.read, 3)
+
+
+def _archive(source: Source) -> zipfile.ZipFile:
+    return _opened(source.path, source.members, _version(source))
 
 
 @functools.lru_cache(maxsize=DEEPEST_ARCHIVE)
@@ -86,7 +139,9 @@ def _opened(path: str, members: tuple[str, ...], _version: object) -> zipfile.Zi
 
 
 def close_archives() -> None:
-    _opened.cache_clear()
+    """Also frees what was remembered of any file."""
+    for forget in (_opened.cache_clear, *_FORGETTERS):
+        forget()
 
 
 def find_sources(
@@ -95,11 +150,15 @@ def find_sources(
     """Each file once, in the order of their names. `avoid` is the folder being written."""
     seen: set[str] = set()
     avoided = None if avoid is None else os.path.realpath(avoid)
+    paths = list(paths)
+    named = {os.path.realpath(path) for path in paths}
     for path in map(Path, paths):
         if not (path.is_dir() or path.is_file()):
             cause = "it is not a regular file" if path.exists() else "No such file or directory"
             raise ValueError(f"cannot read {path}: {cause}")
-        yield from _within(path, seen, avoided)
+        for each in _within(path, seen, avoided):
+            is_named = isinstance(each, Source) and each.path in named and not each.members
+            yield replace(each, is_named=True) if isinstance(each, Source) and is_named else each
 
 
 def _within(path: Path, seen: set[str], avoided: str | None) -> Iterator[Source | Rejection]:

@@ -1,7 +1,9 @@
 """The numbers, times, units and names that headers and tables hold."""
 
 import math
+import os
 import re
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -11,6 +13,8 @@ from itagmpe.measures import GRAVITY_CM_S2
 from itagmpe.tabular.numerals import PLACEHOLDERS, is_missing, read_number
 from itagmpe.waveforms.records import NAN, BadRecord, Event, Station, moment_of
 
+# What `--units` calls samples that the response must be removed from.
+COUNTS = "counts"
 _LENGTHS = {"m": 100.0, "cm": 1.0, "mm": 0.1, "um": 1e-4, "nm": 1e-7}
 _ACCELERATIONS = {
     "g": GRAVITY_CM_S2,
@@ -27,6 +31,14 @@ _TIME = re.compile(
     re.ASCII,
 )
 _DAY_FIRST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})(.*)", re.ASCII)
+_COMPONENT_NAMES = {
+    "N|NS|SN|NORTH|NORD": ("N", 0.0, 0.0),
+    "E|WE|EW|EO|EAST|EST": ("E", 90.0, 0.0),
+    "S|SOUTH": ("S", 180.0, 0.0),
+    "WEST": ("W", 270.0, 0.0),
+    r"Z|UP|UD|V|VER\w*|VRT": ("Z", NAN, -90.0),
+    "DWN|DOWN|DN": ("Z", NAN, 90.0),
+}
 _RANGES = {
     "lat": (-90, 90),
     "lon": (-180, 360),
@@ -49,16 +61,33 @@ def number_of(cell: str, what: str) -> float:
     return NAN if value in PLACEHOLDERS else value
 
 
-def time_of(cell: str, what: str) -> float:
-    """UTC, unless an offset is written."""
+def location_of(code: str) -> str:
+    """A blank location is also written as -- or ??."""
+    return "" if code.strip() in ("??", "__") else text_of(code)
+
+
+def is_time(time: float) -> bool:
+    """Within the years 1000 to 3000."""
+    return -3.06e10 < time < 3.25e10
+
+
+def time_of(cell: str, what: str, near: float = NAN, day_first: bool = False) -> float:
+    """UTC, unless an offset is written.
+
+    05/03/2021 is ambiguous, unless the format has the day first, or a time `near` it is known.
+    """
     text = text_of(cell)
     if not text.strip("0_.:- "):
         return NAN
     if match := _DAY_FIRST.fullmatch(text):
-        month, day = sorted(map(int, match.groups()[:2]))
-        if month != day <= 12:
-            raise BadRecord("bad header", f"{what} {text!r} is ambiguous; write YYYY-MM-DD")
-        text = f"{match[3]}-{month:02}-{day:02}{match[4]}"
+        day, month = map(int, match.groups()[:2])
+        orders = [(month, day)] if day_first else {(month, day), (day, month)}
+        dates = [f"{match[3]}-{x:02}-{y:02}{match[4]}" for x, y in orders if x <= 12]
+        if len(dates) > 1:
+            dates = [date for date in dates if abs(time_of(date, what) - near) < 2 * 86_400]
+            if not dates:
+                raise BadRecord("bad header", f"{what} {text!r} is ambiguous; write YYYY-MM-DD")
+        text = dates[0] if dates else text
     try:
         if not (match := _TIME.fullmatch(text)):
             raise ValueError
@@ -130,7 +159,8 @@ def magnitude_of(value: float, kind: str) -> Event:
     if math.isnan(value):
         return Event()
     match kind.strip().lower()[:2]:
-        case "mw":
+        # Mw(mB) and its like are regressions on another magnitude.
+        case "mw" if not re.search(r"(?i)[(_]\s*m(b|l|s|d|wp)", kind):
             return Event(mw=value)
         case "ml":
             return Event(ml=value)
@@ -148,19 +178,37 @@ def orientation_of(name: str) -> tuple[str, float, float]:
     if bearing := re.fullmatch(r"([NS])(\d\d?)([EW])", text):
         turn = float(bearing[2]) * (1 if bearing[1] + bearing[3] in ("NE", "SW") else -1)
         return text, (turn + 180 * (bearing[1] == "S")) % 360, 0.0
-    for pattern, meaning in (
-        ("N|NS|SN|NORTH", ("N", 0.0, 0.0)),
-        ("E|WE|EW|EAST", ("E", 90.0, 0.0)),
-        ("S|SOUTH", ("S", 180.0, 0.0)),
-        ("WEST", ("W", 270.0, 0.0)),
-        (r"Z|UP|UD|V|VER\w*|VRT", ("Z", NAN, -90.0)),
-        ("DWN|DOWN|DN", ("Z", NAN, 90.0)),
-    ):
+    for pattern, meaning in _COMPONENT_NAMES.items():
         if re.fullmatch(pattern, text):
             return meaning
-    if re.fullmatch("[A-Z]{2}[ENZ]", text):
+    # PEER may add the location to a SEED code: BHZ00.
+    if located := re.fullmatch(r"([BHESCDFG][HNL][ENZ123])[ ._]?\d\d", text):
+        text = located[1]
+    # SEED's last letter holds even where the others are unknown, as in ?HZ and S Z.
+    if re.fullmatch(r"[A-Z?_ ]{2}[ENZ]|[A-Z?]{1,2}[ _.]+[ENZ]", text):
         return text, *orientation_of(text[-1])[1:]
     return text, NAN, NAN
+
+
+def is_component_name(name: str) -> bool:
+    """Whether it is a word or a bearing, such as VER, N-S or N30E, where others are codes."""
+    text = name.strip().upper().replace("-", "")
+    return any(re.fullmatch(x, text) for x in (*_COMPONENT_NAMES, r"[NS]\d\d?[EW]"))
+
+
+def sensor_of(channel: str) -> str:
+    """SEED's band and instrument letters, if the channel's code has them."""
+    match = re.fullmatch(r"([A-Z?]{2})[ _.]?[A-Z\d]|([A-Z])[ _][ENZ]", channel)
+    return (match[1] or match[2]) if match else ""
+
+
+def common_start(names: Sequence[str]) -> str:
+    """What names share, less the mark that parts it from the rest."""
+    return os.path.commonprefix(list(names)).rstrip("-_. ")  # noqa: RUF071
+
+
+def means_raw(processing: str) -> bool:
+    return re.match("none|no[t ]|un|raw|converted", processing, re.I) is not None
 
 
 def check_ranges(described: Event | Station) -> None:

@@ -1,0 +1,163 @@
+"""Finds where a plain file's numbers start, and what the lines above them say."""
+
+import itertools
+import re
+from dataclasses import dataclass
+
+from itagmpe.waveforms.reading import values
+from itagmpe.waveforms.records import NAN, BadRecord
+
+_NUMBER = r"[-+−]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?"
+_ROW = re.compile(r"[\s\"]*[-+−]?[.,]?\d[-+−\d.,;eEdD\s\"|]*")
+_INTERVAL = re.compile(
+    r"(?:\bdt|\bdelta[ _]?t|Δt|time[ _]?(?:step|interval|increment)|sampling[ _]interval|passo)"
+    rf"\s*(?:[(\[]\s*(\w+)\s*[)\]])?\s*[=:]\s*({_NUMBER})(?: *(ms)\b)?",
+    re.I,
+)
+_UNIT = re.compile(r"(?:\bacc\w*|\bunit\w*)\s*(?:[=:(\[]|\bin\b|\bof\b)\s*([^\s,;)\]]+)", re.I)
+_BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*(.*?)\s*[)\]]")
+_KINDS = {
+    "time": r"t|times?|tempo|secs?|seconds",
+    "counter": r"n[or]|i|index|step|sample",
+    "frequency": r"f|freq\w*|period\w*|p?sa|psv|sd",
+    "acceleration": r"a|ag|acc\w*",
+    "other": r"v|vel\w*|d|dis\w*|spost\w*",
+}
+_MOST_HEADER_LINES, _FEWEST_ROWS = 100, 10
+
+
+@dataclass(frozen=True)
+class Column:
+    """`kind` is one of `_KINDS`, or empty if nothing says."""
+
+    kind: str = ""
+    unit: str = ""
+    component: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """An empty `delimiter` is any blanks. `count`, `dt` and `unit` are what the header states."""
+
+    start: int
+    delimiter: str
+    columns: list[Column]
+    count: float = NAN
+    dt: float = NAN
+    unit: str = ""
+
+
+def layout_of(text: str) -> Layout | None:
+    """None unless rows of numbers follow a short header."""
+    matches = re.finditer(r"(?m)^.*[^\s,;].*$", text)
+    lines = list(itertools.islice(matches, _MOST_HEADER_LINES + _FEWEST_ROWS))
+    are_rows = [_ROW.fullmatch(line[0]) is not None for line in lines]
+    starts = (i for i in range(len(lines)) if sum(are_rows[i : i + _FEWEST_ROWS]) == _FEWEST_ROWS)
+    if (first := next(starts, None)) is None:
+        return None
+    delimiter = _delimiter([line[0] for line in lines[first + 1 :]])
+    width = len(_cells(lines[first + 1][0], delimiter))
+    count = dt = NAN
+    sizes = re.fullmatch(rf"\s*(\d+)[\s,;]+({_NUMBER})\s*", lines[first][0])
+    if (
+        width == 1
+        and sizes
+        and len(_cells(lines[first][0], delimiter)) + lines[first][0].count(".") > 1
+    ):
+        count, dt = float(sizes[1]), values.number_of(sizes[2], "the interval")
+        header, first = [line[0] for line in lines[:first]], first + 1
+    else:
+        header = [line[0] for line in lines[:first]]
+    # A fault among the first rows must not pass for a header.
+    if sum(are_rows[: len(header)]) > 2:
+        first = are_rows.index(True)
+    above = "\n".join(header)
+    if interval := _INTERVAL.search(above):
+        is_ms = "ms" in ((interval[1] or "").lower(), (interval[3] or "").lower())
+        dt = values.number_of(interval[2], "the interval") / (1000 if is_ms else 1)
+    return Layout(
+        start=lines[first].start(),
+        delimiter=delimiter,
+        columns=_columns(header, width),
+        count=count,
+        dt=dt,
+        unit=next((unit for unit in _UNIT.findall(above) if _order_of(unit) is not None), ""),
+    )
+
+
+def _delimiter(rows: list[str]) -> str:
+    body = "\n".join(rows)
+    for mark in ";|":
+        if mark in body:
+            return mark
+    # With no point in sight, a comma between digits is a decimal mark, unless a number has two.
+    is_decimal = "." not in body and not re.search(r',[-+\s"]|,[^\s,]*,', body)
+    return "," if "," in body and not is_decimal else ""
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if delimiter == "," and '"' in line:
+        return re.findall(r'"[^"]*"|[^,"\s]+', line)
+    return line.strip().rstrip(delimiter).split(delimiter) if delimiter else line.split()
+
+
+def _order_of(unit: str) -> int | None:
+    try:
+        return values.unit_of(unit)[1]
+    except BadRecord:
+        return None
+
+
+def _columns(header: list[str], width: int) -> list[Column]:
+    """From the last line that has a name for each; their units may be on a line below it."""
+    units = [""] * width
+    for line in reversed(header[-3:]):
+        line = line.strip().lstrip("#%!").replace('"', "").strip()
+        splits = (
+            re.split(x, line)
+            for x in (r" *[\t,;|] *", r"\s\s+(?![(\[])", r"\s+(?![(\[])|(?<=[)\]])\s+")
+        )
+        cells = next((x for x in ([*filter(None, x)] for x in splits) if len(x) == width), None)
+        if cells is None or re.search("[=:]", line):
+            continue
+        bare = [cell.strip("()[] ") for cell in cells]
+        if (
+            all(x.lower() in ("s", "sec", "ms") or _order_of(x) is not None for x in bare)
+            and width > 1
+        ):
+            units = bare
+            continue
+        return [_column(cell, unit) for cell, unit in zip(cells, units, strict=True)]
+    return [_column("", unit) for unit in units]
+
+
+def _column(cell: str, unit: str) -> Column:
+    bracketed = _BRACKETED.fullmatch(cell)
+    name, unit = bracketed.groups() if bracketed else (cell, unit)
+    words = re.split(r"[\s_]+", name.strip())
+    if values.is_component_name(unit) and unit.lower() != "s":
+        words, unit = [*words, unit], ""
+    # As in time_s and acc_m_s2.
+    for cut in range(1, len(words)):
+        ending = "/".join(words[cut:])
+        if not unit and (_order_of(ending) is not None or ending in ("s", "ms")):
+            words, unit = words[:cut], ending
+            break
+    kinds = (x for x, mark in _KINDS.items() if re.fullmatch(mark, words[0], re.I))
+    kind, order = next(kinds, ""), _order_of(unit)
+    if order is not None:
+        kind = (
+            "acceleration"
+            if order == 2 and kind != "frequency"
+            else kind
+            if order == 2
+            else "other"
+        )
+    elif unit.lower() in ("s", "sec", "ms") and not kind:
+        kind = "time"
+    named = [
+        x
+        for x in words
+        if values.is_component_name(x) or re.fullmatch("[XYxy]|[Hh][12]|[A-Z][HN][ENZ123]", x)
+    ]
+    return Column(kind, unit, named[-1] if named and kind in ("", "acceleration") else "")
