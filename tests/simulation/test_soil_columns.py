@@ -179,7 +179,7 @@ def test_headers_in_another_language_are_named_and_keep_their_units(tmp_path, ca
     path.write_text(
         "Spessore (m);Vs (m/s);Peso di volume (kN/m3);Smorzamento (%)\n10;150;18;4\n;900;22;1\n"
     )
-    names = ["thickness=Spessore", "unit_weight=Peso di volume", "damping=Smorzamento"]
+    names = ["thickness=Spessore", "density=Peso di volume", "damping=Smorzamento"]
     words = [word for name in names for word in ("--column", name)]
     words += ["--frequencies", "1:10", "--no-report", "--out", str(tmp_path / "out")]
     assert main(["soil", str(path), *words]) == 0

@@ -80,7 +80,7 @@ def soil(
     if measured and not any(measured.values()):
         known = list({each: None for stations in curves.values() for each in stations})
         raise ValueError(
-            f"there is no curve of {station or ' or '.join(list(profiles)[:3])}; "
+            f"there is no curve of {station or listed(profiles, 3)}; "
             f"choose with --station among {listed(known, 30)}"
         )
     if station is not None and not measured:

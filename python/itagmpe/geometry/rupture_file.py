@@ -7,7 +7,7 @@ from xml.etree import ElementTree as ET
 
 from itagmpe.geometry.plane import Plane, Point
 from itagmpe.geometry.rupture import Rupture, Surface
-from itagmpe.tabular.notes import Notes, Weight
+from itagmpe.tabular.notes import Notes, Weight, listed
 from itagmpe.tabular.text_files import FilePath, read_text
 from itagmpe.tabular.xml_files import parse_xml, without_declaration
 
@@ -29,7 +29,7 @@ def _parsed(root: ET.Element, text: str) -> Rupture:
     tags = [f"{kind}Rupture" for kind in _KINDS]
     found = [node for node in (root, *root) if _name(node) in tags]
     if len(found) != 1:
-        held = ", ".join(sorted({_name(node) for node in root})[:3]) or "nothing"
+        held = listed(sorted({_name(node) for node in root}), 3) or "nothing"
         raise ValueError(
             f"it holds {f'{len(found)} ruptures' if found else held}, but must hold one "
             f"{', '.join(tags[:-1])} or {tags[-1]}"

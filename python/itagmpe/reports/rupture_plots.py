@@ -15,6 +15,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from itagmpe.arrays import Array
 from itagmpe.geometry import sphere
+from itagmpe.reports.drawing.maps import draw_borders
 from itagmpe.simulation.scenario import Place
 from itagmpe.simulation.source import Source
 from itagmpe.tabular.output import printable
@@ -51,7 +52,8 @@ def _label_sites(axes: Axes, labels: Sequence[str], lon: Array, lat: Array) -> N
         )
 
 
-def map_figure(source: Source, places: Sequence[Place], table: pd.DataFrame) -> Figure:
+def map_figure(source: Source, places: Sequence[Place], table: pd.DataFrame) -> tuple[Figure, bool]:
+    """The map, and whether a coast or a border is on it."""
     origin = source.fault.origin
 
     def unwrapped(lon: Any) -> Array:
@@ -94,12 +96,14 @@ def map_figure(source: Source, places: Sequence[Place], table: pd.DataFrame) -> 
             dots, ax=axes, location="bottom", pad=0.15, fraction=0.07, label=column
         )
         span = values.max() / values.min()
-        steps = (1,) if span > 300 else (1, 2, 5) if span > 5 else tuple(range(1, 10))
+        steps = (1,) if span > 300 else (1, 2, 5) if span > 5 else (1, 1.2, 1.5, 2, 3, 4, 5, 6, 8)
         bar.ax.xaxis.set_major_locator(LogLocator(subs=steps))
         bar.ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         bar.ax.xaxis.set_minor_formatter(NullFormatter())
+        axes.apply_aspect()
+        has_borders = draw_borders(axes)
     both[0].set_ylabel("Latitude")
-    return figure
+    return figure, has_borders
 
 
 def fault_figure(source: Source) -> Figure:

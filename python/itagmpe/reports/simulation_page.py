@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from itagmpe.reports.drawing.maps import CREDIT
 from itagmpe.reports.drawing.page import Page
 from itagmpe.reports.drawing.style import styled
 from itagmpe.reports.motion_plots import decay_figure, spectra_figure, traces_figure
@@ -33,7 +34,8 @@ def simulation_report(run: Run) -> Page:
             "The median of one horizontal component. The fault is seen from above, with its top "
             "edge heavy, and the star is the first trial's epicentre."
         )
-        page.figure("map", map_figure(source, run.places, table), caption)
+        figure, has_borders = map_figure(source, run.places, table)
+        page.figure("map", figure, f"{caption} {CREDIT}" if has_borders else caption)
         page.section("The fault and the motion")
         page.table(pd.DataFrame(_facts(run).items(), columns=["Input", "Value"]))
         if method != "point":

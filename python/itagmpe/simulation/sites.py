@@ -12,7 +12,7 @@ from itagmpe.simulation.profile_file import read_profiles
 from itagmpe.simulation.site_curves import SiteCurve, read_site_terms, station_named
 from itagmpe.simulation.soil import Profile
 from itagmpe.tabular.fields import ColumnNames, Field, Table
-from itagmpe.tabular.notes import Notes, counted
+from itagmpe.tabular.notes import Notes, counted, listed
 from itagmpe.tabular.rows import is_path
 from itagmpe.tabular.spelling import suggestion
 
@@ -88,7 +88,7 @@ def _terms(
     used = [term for term in terms if term]
     if not used:
         raise ValueError(
-            f"no site has the id of a station in the site terms ({', '.join(list(curves)[:5])}); "
+            f"no site has the id of a station in the site terms ({listed(curves, 5)}); "
             "name a site's station in a column site_term"
         )
     low, high = max(x.frequency[0] for x in used), min(x.frequency[-1] for x in used)
@@ -105,13 +105,13 @@ def _profiles(
 ) -> tuple[list[Profile | None], list[Path]]:
     """A site names a profile of `table`, or a file that lies beside the sites'."""
     named = sites["profile"]
-    listed = {} if table is None else read_profiles(table, notes, names)
-    if listed and not any(named):
+    tabled = {} if table is None else read_profiles(table, notes, names)
+    if tabled and not any(named):
         raise ValueError(
             f"no site of {sites.sheet.name} names a profile in a column called profile"
         )
     folder = Path(source).parent if is_path(source) else Path()
-    found: dict[str, Profile | None] = {"": None, **listed}
+    found: dict[str, Profile | None] = {"": None, **tabled}
     files = []
     for row, name in enumerate(named):
         if name in found:
@@ -119,7 +119,7 @@ def _profiles(
         candidates = (folder / name, folder / f"{name}.csv", Path(name))
         path = next((each for each in candidates if _is_file(each)), None)
         if path is None:
-            elsewhere = f"a name in --profiles{suggestion(name, listed)}"
+            elsewhere = f"a name in --profiles{suggestion(name, tabled)}"
             raise sites.error("profile", row, f"{name} is not a file in {folder}/, or {elsewhere}")
         inside = read_profiles(path, notes, names)
         if len(inside) > 1:

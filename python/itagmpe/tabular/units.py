@@ -12,6 +12,8 @@ _ACCELERATIONS |= {"g": GRAVITY_M_S2, "%g": GRAVITY_M_S2 / 100, "mg": GRAVITY_M_
 # A Fourier amplitude of acceleration is a speed.
 _SPEEDS = {f"{unit}/s": size for unit, size in _LENGTHS.items()}
 _SPEEDS |= {f"{unit}/hz": size for unit, size in _ACCELERATIONS.items()} | {"gs": GRAVITY_M_S2}
+# As the densities that weigh so much.
+_UNIT_WEIGHTS = {"kn/m3": 1e3 / GRAVITY_M_S2, "n/m3": 1 / GRAVITY_M_S2}
 _KINDS = (
     _LENGTHS,
     _SPEEDS,
@@ -19,8 +21,7 @@ _KINDS = (
     {"s": 1.0, "ms": 1e-3, "min": 60.0},
     {"hz": 1.0, "rad/s": 1 / (2 * math.pi)},
     {"degrees": 1.0, "rad": 180 / math.pi},
-    {"kg/m3": 1.0, "g/cm3": 1e3, "t/m3": 1e3},
-    {"kn/m3": 1.0, "n/m3": 1e-3},
+    {"kg/m3": 1.0, "g/cm3": 1e3, "t/m3": 1e3} | _UNIT_WEIGHTS,
     {"": 1.0, "%": 0.01},
 )
 _SYNONYMS = {
