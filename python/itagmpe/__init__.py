@@ -10,9 +10,11 @@ from itagmpe.alerts import AssumptionWarning, CalibrationWarning
 
 if TYPE_CHECKING:
     from itagmpe.commands.calibrate import calibrate
+    from itagmpe.commands.code_spectrum import code_spectrum
     from itagmpe.commands.compare import compare
     from itagmpe.commands.figures import figures
     from itagmpe.commands.fit import fit
+    from itagmpe.commands.hazard import hazard
     from itagmpe.commands.hv import hv
     from itagmpe.commands.inspect import inspect
     from itagmpe.commands.models import describe_models
@@ -37,11 +39,13 @@ __all__ = [
     "Prediction",
     "acceleration_spectrum_intensity",
     "calibrate",
+    "code_spectrum",
     "compare",
     "describe",
     "describe_models",
     "figures",
     "fit",
+    "hazard",
     "hv",
     "inspect",
     "model_names",
@@ -65,11 +69,13 @@ _HOMES = {
     "Prediction": "prediction",
     "acceleration_spectrum_intensity": "intensities",
     "calibrate": "commands.calibrate",
+    "code_spectrum": "commands.code_spectrum",
     "compare": "commands.compare",
     "describe": "commands.one_model",
     "describe_models": "commands.models",
     "figures": "commands.figures",
     "fit": "commands.fit",
+    "hazard": "commands.hazard",
     "hv": "commands.hv",
     "inspect": "commands.inspect",
     "model_names": "models",

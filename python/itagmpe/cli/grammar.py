@@ -18,6 +18,7 @@ COMMANDS = (
     "models",
     "predict",
     "compare",
+    "hazard",
     "process",
     "hv",
     "inspect",

@@ -25,15 +25,19 @@ _SMALL_PAIRS = 3e7
 _SMALL_RUPTURES = 5e5
 
 
-def calculate(job: Path, workers: bool | None = None, **changes: str) -> Any:
+def calculate(job: Path, workers: bool | None = None, **changes: str | None) -> Any:
     """Runs the job, and returns its datastore, open for reading. The file goes with the process.
 
     With `workers` None, a classical job takes them if it is large, and others if their files are.
-    `changes` replace the job's settings. Any failure is an `EngineError` of one line.
+    `changes` replace the job's settings, or with None remove them.
+    Any failure is an `EngineError` of one line.
     """
     with engine_errors(job.parent):
         _make_database()
-        settings = readinput.get_params(str(job), changes | {"exports": ""})
+        replaced = {key: value for key, value in changes.items() if value is not None}
+        settings = readinput.get_params(str(job), replaced | {"exports": ""})
+        for key in set(changes) - set(replaced):
+            settings.pop(key, None)
         job_log = logs.init(settings)
         # The engine adds its handler, which tells the time, only if there is no other.
         logging.root.handlers.clear()
@@ -50,10 +54,12 @@ def calculate(job: Path, workers: bool | None = None, **changes: str) -> Any:
 
 
 @contextlib.contextmanager
-def engine_errors(folder: Path | None = None) -> Iterator[None]:
+def engine_errors(folder: Path | None = None, passing: Any = ()) -> Iterator[None]:
     """Turns whatever the engine raises into a line, with paths cut to start from `folder`."""
     try:
         yield
+    except passing:
+        raise
     except (Exception, SystemExit) as error:
         traceback.print_exc()
         text = str(error).strip()
@@ -71,7 +77,9 @@ def engine_errors(folder: Path | None = None) -> Iterator[None]:
 @functools.cache
 def _make_database() -> None:
     logs.dbcmd("PRAGMA synchronous = OFF")  # it is thrown away
+    logging.disable(logging.INFO)
     logs.dbcmd("upgrade_db")
+    logging.disable(logging.NOTSET)
 
 
 def _use_workers() -> None:
