@@ -24,7 +24,7 @@ def test_the_example_and_its_saved_records(tmp_path, capsys):
     assert list(written.station_code) == ["SYN1", "SYN2", "SYN3"]
     assert {"U_T0_0125", "rotD50_T0_300", "W_T1_000"} < set(written)
     assert list(pd.read_csv(out / "fourier.csv").record_id) == list(written.record_id)
-    assert (out / "report.html").read_text(encoding="utf-8").count("<svg") == 4
+    assert (out / "report.html").read_text(encoding="utf-8").count('class="card"') == 4
     itagmpe.process(out / "records", out=tmp_path / "again", periods=[0.0125, 0.3, 1], band=(2, 3))
     pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "again/flatfile.csv"), written, rtol=1e-5)
     saved = next((out / "records").iterdir())
@@ -64,7 +64,7 @@ def test_a_long_report_goes_on_in_further_pages(tmp_path, monkeypatch):
     monkeypatch.setattr(records_page, "RECORDS_A_PAGE", 3)
     itagmpe.process(RECORDS, out=tmp_path)
     pages = [(tmp_path / x).read_text(encoding="utf-8") for x in ("report.html", "report-2.html")]
-    assert [page.count("<svg") for page in pages] == [3, 1]
+    assert [page.count('class="card"') for page in pages] == [3, 1]
 
 
 def test_processes_and_a_dask_cluster_give_the_same_files(tmp_path):

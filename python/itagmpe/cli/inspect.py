@@ -6,11 +6,12 @@ from itagmpe.cli.arguments import add_models, add_reading, add_request, models_o
 from itagmpe.cli.printing import one_line, print_notes, print_table
 
 SUMMARY = "Say how a flatfile will be read, and what is left out."
+EXAMPLE = 'itagmpe inspect examples/flatfile/synthetic.csv --query "rjb < 50"'
 
 _ALL = ["name", "column", "unit", "rows", "remark"]
 # Each part's heading, and its columns.
 _PARTS = {
-    "input": ("Inputs, and the stand-ins for the rows that lack them", _ALL),
+    "input": ("Inputs, and the substitutes for the rows that lack them", _ALL),
     "other": ("Other columns that are read", _ALL),
     "measure": ("Measures", _ALL),
     "records": ("Records that can be used", ["name", "rows", "remark"]),

@@ -14,6 +14,7 @@ from itagmpe.cli.record_arguments import (
 )
 
 SUMMARY = "Turn recordings into a flatfile."
+EXAMPLE = "itagmpe process examples/records --out processed"
 _SHOWN = ["record_id", "Mw", "ML", "epi_dist", "U_hp", "U_lp", "U_pga", "V_pga", "W_pga"]
 _MOST_ROWS = 20
 
@@ -64,5 +65,6 @@ def run(options: Namespace) -> None:
     print_frame(frame[_SHOWN].head(_MOST_ROWS).dropna(axis="columns", how="all"), ".4g")
     if len(frame) > _MOST_ROWS:
         print(f"... and {len(frame) - _MOST_ROWS:,} more")
+    print("Distances are in km, corners in Hz and peaks in cm/s².")
     print_rejected(frame)
     print_ending(frame, options)

@@ -9,6 +9,7 @@ from itagmpe.commands.results import with_notes
 from itagmpe.flatfiles.inspection import findings
 from itagmpe.flatfiles.reading import Reading, read_flatfile
 from itagmpe.measures import distinct_measures
+from itagmpe.models.specification import as_list
 from itagmpe.selection.candidates import inputs_read_by, load_candidates
 from itagmpe.tabular.notes import Notes
 from itagmpe.tabular.text_files import FilePath
@@ -29,13 +30,44 @@ def inspect(
     free_field: bool = False,
     convert_components: bool = False,
 ) -> pd.DataFrame:
-    """A row per input, measure and doubtful column, which the column `part` tells apart.
+    """Says how a flatfile will be read: a row per input, measure and doubtful column.
 
-    `models` add their own inputs. The result's `attrs` hold the "layout", the file's "rows", how
-    many of them are "selected", and the "notes".
+    Parameters
+    ----------
+    flatfile : path or DataFrame
+        A row per record, in any known layout.
+    models : model or list of models, optional
+        Their inputs are checked too.
+    imts : str or list of str, optional
+        The measures whose usable records are counted, such as "PGA" or "SA(1.0)", with the period
+        in s. "SA" is every period of the file. By default a few of the file's.
+    logic_tree : path or list of paths, optional
+        Trees whose models are added.
+    trt : str, optional
+        The tectonic region of those trees.
+    query : str, optional
+        The rows to keep, as "mag >= 4 and rjb < 200", with distances in km.
+    columns : dict, optional
+        For any of our names, the header that the file gives it.
+    units : str or dict, optional
+        Of the accelerations, "g", "cm/s2" or "m/s2"; or by measure, as {"PGV": "m/s"}.
+    settings : dict, optional
+        Inputs for the rows that have none, in hazardlib's units: {"vs30": 800}.
+    rupture : path, optional
+        The engine's rupture file, which gives every row its earthquake and distances.
+    free_field : bool
+        Whether to leave out records from boreholes, from structures, or triggered late.
+    convert_components : bool
+        Whether to convert between horizontal components where the file lacks a model's own.
+
+    Returns
+    -------
+    DataFrame
+        The columns are part, name, column, unit, rows and remark. `attrs` holds the "layout", the
+        file's "rows", how many of them are "selected", and the "notes".
     """
     notes = Notes()
-    has_models = models or logic_tree is not None
+    has_models = as_list(models) or logic_tree is not None
     candidates = load_candidates(models, logic_tree, trt, Notes()) if has_models else []
     measures = None if imts is None else distinct_measures(imts)
     inputs = inputs_read_by(candidates)

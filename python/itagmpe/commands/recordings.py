@@ -2,6 +2,7 @@
 
 import collections
 import functools
+import inspect
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import pandas as pd
 
 from itagmpe.commands.results import write_frame
-from itagmpe.tabular.notes import Notes, counted
+from itagmpe.tabular.notes import Note, Notes, Weight, counted, listed
 from itagmpe.tabular.parallel import ordered_map
 from itagmpe.tabular.progress import progress
 from itagmpe.tabular.rows import is_path
@@ -26,6 +27,42 @@ from itagmpe.waveforms.screening import WRONG_GAIN
 REJECTED_COLUMNS = ("record_id", "event_id", "station_code", "reason", "detail", "files")
 
 T = TypeVar("T")
+
+_PARAMETERS = """\
+events : path, DataFrame, obspy.Catalog or a list of them, optional
+        Tables of earthquakes, or QuakeML. Times are UTC, and depths in km.
+    stations : path, DataFrame, obspy.Inventory or a list of them, optional
+        Tables of stations, with Vs30 in m/s, or files of responses such as StationXML.
+    rupture : path, optional
+        The engine's rupture file, for the distances to the fault.
+    picks : path or DataFrame, optional
+        A table of event_id, station, phase and time, in UTC.
+    band : pair of float, optional
+        The corners for raw records, in Hz. By default the header's, or from the noise.
+    corners : path or DataFrame, optional
+        A table of corners by record, in Hz: event_id, station_code, low and high.
+    scheme : {"itaca", "zonno-montaldo"}
+        How raw records are filtered.
+    units : str, optional
+        Of samples that are not counts, if their files do not say: "m/s2", "g", "cm/s" and the like.
+    keep : str or list of str, optional
+        The screens to overrule: "clipped", "spike", "dead-channel", "low-signal", "wrong-gain" or
+        "cut-short".
+    columns : dict, optional
+        For any of our names, the header that the tables give it.
+    dt : float, optional
+        The interval of plain columns that give no time, in s.
+    components : list of str, optional
+        The names of plain columns, in order, such as ["E", "N", "Z"].
+    processed : bool
+        Whether plain columns and streams are processed already, and are to be left unfiltered."""
+
+
+def with_record_parameters(function: T) -> T:
+    """Describes the keywords of `RecordSettings`, at `{record parameters}` in a docstring."""
+    text = inspect.cleandoc(function.__doc__ or "")
+    function.__doc__ = text.replace("{record parameters}", _PARAMETERS.replace("\n    ", "\n"))
+    return function
 
 
 def over_records(
@@ -102,8 +139,9 @@ def note_records(remarks: Iterable[tuple[str, Sequence[str]]], notes: Notes) -> 
         for text in texts:
             by_text[text].append(name)
     for text, names in by_text.items():
-        more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
-        notes.add(f"{', '.join(names[:3])}{more}: {text}.")
+        weight = text.weight if isinstance(text, Note) else Weight.ASSUMED
+        topic = text.topic if isinstance(text, Note) else ""
+        notes.add(f"{listed(names, 3)}: {text}.", topic or "records", weight)
 
 
 def files_among(paths: Any, options: RecordSettings) -> list[Any]:
@@ -124,10 +162,11 @@ def write_rejected(folder: Path, rejected: Sequence[Rejection]) -> None:
     write_frame(folder / "rejected.csv", rejected_frame(rejected))
 
 
-def rejection_note(rejected: Sequence[Rejection]) -> str:
+def rejection_note(rejected: Sequence[Rejection]) -> Note:
     reasons = collections.Counter(each.reason for each in rejected).most_common()
     summary = ", ".join(f"{reason} ({count:,})" for reason, count in reasons)
-    return f"Rejected {counted(len(rejected), 'record')}: {summary}." if rejected else ""
+    text = f"Rejected {counted(len(rejected), 'record')}: {summary}." if rejected else ""
+    return Note(text, "left out", Weight.CHANGES)
 
 
 def nothing_usable(rejected: Sequence[Rejection]) -> ValueError:

@@ -16,7 +16,7 @@ from itagmpe.flatfiles.layouts import Motion
 from itagmpe.flatfiles.reference import Reference
 from itagmpe.flatfiles.units import TO_HAZARDLIB, StatedUnits, Unit
 from itagmpe.measures import PGA, PGV, Measure, spectral
-from itagmpe.tabular.notes import counted
+from itagmpe.tabular.notes import Weight, counted
 
 # Most units lie 100 times or more from their rivals.
 _FURTHEST = 20.0
@@ -91,13 +91,13 @@ class Channels:
             return channel
         notes = self.records.notes
         if not unit.is_certain and len(unit.names) == 1:
-            notes.add(f"{kind} is read in {unit.names[0]}, {unit.reason}.")
+            notes.add(f"{kind} is read in {unit.names[0]}, {unit.reason}.", "units")
         for doubt in self._doubts(motion):
             if not unit.is_certain:
                 option = "UNIT" if kind in ("PGA", "SA") else f"{kind}=UNIT"
                 allowed = " or ".join(option.replace("UNIT", x) for x in TO_HAZARDLIB[kind])
                 raise ValueError(f"{doubt}; state the unit with --units {allowed}")
-            notes.add(f"{doubt}; is that unit right?")
+            notes.add(f"{doubt}; is that unit right?", "units", Weight.CHANGES)
             break
         self._checked.add(motion)
         return channel
@@ -180,7 +180,9 @@ class Channels:
         shares = [f"{x} in {counted(n, 'row')}" for x, n in zip(names, counts, strict=True) if n]
         self.records.notes.add(
             f"The unit of {kind} varies in the {self.columns[motion].layout.title} layout. Judged "
-            f"event by event, from its size, it is {', '.join(shares) or 'unknown'} (see --units)."
+            f"event by event, from its size, it is {', '.join(shares) or 'unknown'} (see --units).",
+            "units",
+            Weight.CHANGES,
         )
         return np.asarray(factors[chosen])
 

@@ -11,14 +11,14 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from itagmpe.flatfiles.layouts import Column, Layout, Motion, Motions, layouts, recognise
 from itagmpe.flatfiles.cells import unit_of
+from itagmpe.flatfiles.layouts import Column, Layout, Motion, Motions, layouts, recognise
 from itagmpe.tabular import aliases
 from itagmpe.tabular.fields import Field
-from itagmpe.tabular.units import factor, is_unit
 from itagmpe.tabular.notes import listed
 from itagmpe.tabular.sheet import Sheet, key_of, read_unpicked
 from itagmpe.tabular.spelling import suggestion
+from itagmpe.tabular.units import factor, is_unit
 
 # The 2018 ESM flatfile has 23,014 records (Lanzano et al. 2019): about 60 MB, at 2.5 kB each.
 LIMIT_MB = 1000

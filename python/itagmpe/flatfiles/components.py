@@ -9,6 +9,7 @@ import numpy as np
 from itagmpe.flatfiles.inputs import Inputs
 from itagmpe.measures import Measure
 from itagmpe.models.description import GEOMETRIC_MEAN, LARGER_HORIZONTAL, ROTD50, ROTD100, VERTICAL
+from itagmpe.tabular.notes import Weight
 from itagmpe.tabular.sheet import key_of
 
 UNSTATED, SINGLE, ROTD0 = "unstated", "one horizontal", "RotD0"
@@ -83,7 +84,11 @@ def component_of_file(records: Inputs) -> str:
             "--query \"component == '...'\""
         )
     for word in named - set(_WORDS.values()):
-        records.notes.add(f"The component {word[:20]!r} is unknown, and is taken as horizontal.")
+        records.notes.add(
+            f"The component {word[:20]!r} is unknown, and is taken as horizontal.",
+            "component",
+            Weight.CHANGES,
+        )
         named = set()
     name = Path(records.sheet.name).name.lower()
     patterns = records.columns.layout.component_in_name.items()

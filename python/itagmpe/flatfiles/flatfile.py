@@ -17,7 +17,7 @@ from itagmpe.flatfiles.inputs import Inputs
 from itagmpe.flatfiles.layouts import Motion
 from itagmpe.flatfiles.losses import Losses
 from itagmpe.flatfiles.units import StatedUnits
-from itagmpe.flatfiles.unusable import FAULTS, MISSING, ROUNDING, Faults
+from itagmpe.flatfiles.unusable import FAULTS, MISSING, OUTSIDE_BAND, ROUNDING, Faults
 from itagmpe.geometry.rupture import Rupture
 from itagmpe.measures import Measure, spectral
 from itagmpe.models.description import LARGER_HORIZONTAL, VERTICAL
@@ -123,13 +123,20 @@ class Flatfile(Inputs):
             causes = np.where(filled, other_causes, causes)
             if found != component and filled.any():
                 self._note_substitute(component, found, filled, ratios[found] is not None)
+        # What `process` left blank is missing for that reason.
+        is_outside = self._faults.outside_band(measure.predicted, component == VERTICAL)
+        causes[is_outside & (causes == MISSING)] = OUTSIDE_BAND
         self._causes[measure, component] = causes
         return np.asarray(values + measure.ln_factor)
 
     def _note_substitute(self, wanted: str, found: str, rows: Array, is_converted: bool) -> None:
         share = "" if rows.all() else f" in {rows.sum():,} of {self.count:,} rows"
         how = f"converted by the rule of {components.RULE}" if is_converted else "used, unconverted"
-        self.notes.add(f"The flatfile lacks the {wanted} component{share}; {found} is {how}.")
+        self.notes.add(
+            f"The flatfile lacks the {wanted} component{share}; {found} is {how}.",
+            "component",
+            Weight.CHANGES,
+        )
 
     def _component(self, measure: Measure, component: str, needed: Array) -> tuple[Array, Array]:
         """ln of the motion, and the number of each row's fault."""
@@ -138,7 +145,9 @@ class Flatfile(Inputs):
         for channel in self._channels_of(measure, component):
             around = self._neighbours(channel, measure.predicted)
             if len(around) > 1:
-                self.notes.add(f"{measure} is interpolated between the flatfile's periods.")
+                self.notes.add(
+                    f"{measure} is interpolated between the flatfile's periods.", "interpolated"
+                )
             total = np.zeros(self.count)
             for weight, node in around:
                 motion = Motion(channel, node)

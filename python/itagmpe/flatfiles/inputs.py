@@ -14,7 +14,7 @@ from itagmpe.flatfiles.scenarios import Scenarios, first_impossible, is_missing,
 from itagmpe.geometry.rupture import DISTANCES, Rupture
 from itagmpe.selection.candidates import Candidate
 from itagmpe.selection.station_relation import STATION_ID
-from itagmpe.tabular.notes import Notes, counted
+from itagmpe.tabular.notes import Notes, Weight, counted
 from itagmpe.tabular.sheet import Sheet, split_unit
 
 _OTHER_SCALES = ("ml", "ms", "mb", "md", "mc", "mj")
@@ -61,7 +61,9 @@ class Inputs(Scenarios):
         if name == "mag" and values is not None and (other := self._on_other_scales()).any():
             self.notes.add(
                 f"The file gives {counted(int(other.sum()), 'magnitude')} on a scale other than "
-                "Mw, used unconverted."
+                "Mw, used unconverted.",
+                "magnitude",
+                Weight.CHANGES,
             )
         if name in self.settings:
             lacks = np.ones(self.count, bool) if values is None else is_missing(values)
@@ -132,7 +134,9 @@ class Inputs(Scenarios):
                 if name in names:
                     self.notes.add(
                         f"The column {header} is not read. If it holds {name}, pass "
-                        f"--column {name}={header!r}."
+                        f"--column {name}={header!r}.",
+                        "unread",
+                        Weight.CHANGES,
                     )
                     return
 
@@ -142,7 +146,7 @@ class Inputs(Scenarios):
             inputs["rake"] = np.where(unknown, 0.0, inputs["rake"])
             share = "" if unknown.all() else f" in {unknown.sum():,} of {self.count:,} rows"
             note = f"No rake{share}: replaced by 0, strike slip, for {{model}}."
-            self.notes.add_about(candidate.label, note)
+            self.notes.add_about(candidate.label, note, "substitute")
         return inputs, missing
 
     def _places(self, names: Collection[str]) -> dict[str, Array]:

@@ -10,7 +10,7 @@ from itagmpe.flatfiles.components import UNSTATED
 from itagmpe.flatfiles.flatfile import Flatfile
 from itagmpe.flatfiles.layouts import Motion
 from itagmpe.flatfiles.scenarios import LIMITS, is_missing
-from itagmpe.measures import IA, PGA, PGV, Measure
+from itagmpe.measures import IA, PGA, PGV, Measure, with_periods
 from itagmpe.models.description import GEOMETRIC_MEAN, VERTICAL
 
 INPUTS, OTHERS, MEASURES, RECORDS, UNREAD = "input", "other", "measure", "records", "unread"
@@ -18,10 +18,18 @@ INPUTS, OTHERS, MEASURES, RECORDS, UNREAD = "input", "other", "measure", "record
 _USUAL = ("mag", "rake", "hypo_depth", "repi", "rhypo", "rjb", "rrup", "vs30")
 _MORE = ("dip", "ztor", "width", "rx", "ry0", "ec8", "z1pt0", "z2pt5", "vs30measured", "backarc")
 _WORDS = ("event_id", "station_id", "network_code", "mechanism", "mag_type", "component")
-_FLAGS = ("below_surface", "inside_structure", "late_trigger", "macroseismic", "simulated")
+_FLAGS: tuple[str, ...] = (
+    "below_surface",
+    "inside_structure",
+    "late_trigger",
+    "macroseismic",
+    "simulated",
+)
+_FLAGS += tuple(f"{x}_{y}_outside_band" for x in ("horizontal", "vertical") for y in ("pga", "pgv"))
 _UNITS = {name: limits[-1] for name, limits in LIMITS.items()} | {"rx": "km"}
 _UNITS |= dict.fromkeys(("u_hp", "v_hp", "w_hp", "lowest_frequency"), "Hz")
 _UNITS |= dict.fromkeys(("shortest_period", "longest_period"), "s")
+_UNITS |= dict.fromkeys(("horizontal_shortest_period", "vertical_shortest_period"), "s")
 _CHANNELS = {"u": "U", "v": "V", "w": "vertical", "rotd50": "RotD50", "rotd100": "RotD100"}
 _SAMPLE_PERIODS = (0.2, 1.0, 2.0, 4.0)
 
@@ -49,7 +57,9 @@ def findings(
     found += _measures(flatfile)
     for name in ("mag", "rjb", "vs30"):
         _set_aside(flatfile, name)
-    found += [_records(flatfile, each) for each in measures or _a_few_measures(flatfile)]
+    periods = sorted({each.measure.period for each in flatfile.keys} - {0})
+    asked = with_periods(measures, periods) if measures else _a_few_measures(flatfile)
+    found += [_records(flatfile, each) for each in asked]
     for header, name in flatfile.look_alikes.items():
         has = " (which is read from another column)" * (name in flatfile.columns.quantities)
         found.append(Finding(UNREAD, name, header, "", None, f"may hold {name}{has}"))

@@ -48,4 +48,4 @@ class Losses:
             f"{lost:,} of {self.total:,} rows ({100 * lost / self.total:.0f} %) are left "
             f"out{which}: {causes}."
         )
-        self.notes.add_first(self._note)
+        self.notes.add_first(self._note, "losses")

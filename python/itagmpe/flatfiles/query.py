@@ -10,7 +10,7 @@ from itagmpe.flatfiles.cells import by_word, is_same_mechanism
 from itagmpe.flatfiles.columns import our_name
 from itagmpe.flatfiles.inputs import Inputs
 from itagmpe.flatfiles.scenarios import LIMITS, decoded
-from itagmpe.tabular.notes import Notes, counted
+from itagmpe.tabular.notes import Notes, Weight, counted
 from itagmpe.tabular.sheet import Sheet, key_of
 
 _FLAGS = ("below_surface", "inside_structure", "late_trigger", "macroseismic")
@@ -40,7 +40,7 @@ def meeting(records: Inputs, query: str, notes: Notes) -> Array:
     rows = np.asarray(keep, bool)
     if not rows.any():
         raise ValueError(f"no row of {sheet.name} meets --query {query!r}")
-    notes.add(f"The query keeps {rows.sum():,} of {len(sheet):,} rows.")
+    notes.add(f"The query keeps {rows.sum():,} of {len(sheet):,} rows.", "query")
     _note_absent_words(query, columns, notes)
     _note_blanks(records, columns, rows, notes)
     return rows
@@ -99,7 +99,11 @@ def _note_absent_words(query: str, columns: Mapping[str, Array], notes: Notes) -
     for name, word in ((x, y) for x in columns for y in _compared_with(x, query)):
         if word not in (found := dict.fromkeys(map(str, columns[name]))):
             some = ", ".join(repr(each[:20]) for each in list(found)[:6])
-            notes.add(f"No row has the {name} {word!r} of the query; its values include {some}.")
+            notes.add(
+                f"No row has the {name} {word!r} of the query; its values include {some}.",
+                "query",
+                Weight.CHANGES,
+            )
 
 
 def _note_blanks(records: Inputs, columns: Mapping[str, Array], kept: Array, notes: Notes) -> None:
@@ -110,10 +114,13 @@ def _note_blanks(records: Inputs, columns: Mapping[str, Array], kept: Array, not
         if key_of(name) == ours:
             if count := int((kept & np.isnan(records.given(ours)) & ~np.isnan(values)).sum()):
                 notes.add(
-                    f"In {count:,} of the rows that it keeps, the query's {name} is a stand-in."
+                    f"In {count:,} of the rows that it keeps, the query's {name} is a substitute.",
+                    "query",
                 )
         elif count := int((~kept & np.isnan(values)).sum()):
             notes.add(
                 f"The query drops {counted(count, 'row')} whose {name} is blank; write {ours} to "
-                "judge them by their stand-ins."
+                "judge them by their substitutes.",
+                "query",
+                Weight.CHANGES,
             )

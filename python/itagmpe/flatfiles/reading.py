@@ -15,7 +15,7 @@ from itagmpe.flatfiles.query import meeting, names_in
 from itagmpe.flatfiles.scenarios import check_settings
 from itagmpe.flatfiles.units import StatedUnits
 from itagmpe.geometry.rupture_file import read_rupture
-from itagmpe.tabular.notes import Notes, counted
+from itagmpe.tabular.notes import Notes, Weight, counted
 from itagmpe.tabular.text_files import FilePath
 
 _NOT_FREE_FIELD = {
@@ -65,7 +65,7 @@ def read_flatfile(
     )
     if rupture is not None:
         _check_one_event(flatfile)
-        notes.add(f"The earthquake and the distances are those of {reading.rupture}.")
+        notes.add(f"The earthquake and the distances are those of {reading.rupture}.", "rupture")
         for note in rupture.notes:
             notes.add(note)
     return flatfile
@@ -75,25 +75,39 @@ def _instrumental(records: Inputs, free_field: bool, losses: Losses, notes: Note
     """The rows to keep."""
     keep = ~records.flagged("macroseismic")
     if count := int((~keep).sum()):
-        notes.add(f"Left out {counted(count, 'macroseismic row')}, which no instrument recorded.")
+        notes.add(
+            f"Left out {counted(count, 'macroseismic row')}, which no instrument recorded.",
+            "left out",
+            Weight.CHANGES,
+        )
         losses.drop("macroseismic", count)
     if count := int(records.flagged("simulated").sum()):
-        notes.add(f"The flatfile marks {counted(count, 'record')} as simulated.")
+        notes.add(
+            f"The flatfile marks {counted(count, 'record')} as simulated.",
+            "simulated",
+            Weight.CHANGES,
+        )
     kinds = {words: keep & records.flagged(name) for name, words in _NOT_FREE_FIELD.items()}
     listed = ", ".join(f"{rows.sum():,} {words}" for words, rows in kinds.items() if rows.any())
     doubtful = np.any(list(kinds.values()), axis=0)
     found = f"{counted(int(doubtful.sum()), 'record')} that may not be free field"
     if listed and free_field:
-        notes.add(f"Left out {found}: {listed}.")
+        notes.add(f"Left out {found}: {listed}.", "left out", Weight.CHANGES)
         losses.drop("by --free-field", int(doubtful.sum()))
         keep &= ~doubtful
     elif listed:
-        notes.add(f"Kept {found}: {listed}. --free-field leaves them out.")
+        notes.add(
+            f"Kept {found}: {listed}. --free-field leaves them out.", "free field", Weight.CHANGES
+        )
     silent = [x for name, x in _NOT_FREE_FIELD.items() if name not in records.columns.quantities]
     if free_field and silent:
-        notes.add(f"--free-field: the flatfile does not say if a record is {', or '.join(silent)}.")
+        notes.add(
+            f"--free-field: the flatfile does not say if a record is {', or '.join(silent)}.",
+            "free field",
+            Weight.CHANGES,
+        )
     if not keep.any():
-        causes = " ".join(note for note in notes if note.startswith("Left out"))
+        causes = " ".join(notes.about("left out"))
         raise ValueError(f"no record of {records.sheet.name} is left. {causes}")
     return keep
 

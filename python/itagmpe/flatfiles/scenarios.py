@@ -139,7 +139,7 @@ class Scenarios:
             self.notes.add_about(candidate.label, note)
         if relation.converts_magnitude and (self.is_not_mw() & ~np.isnan(self["mag"])).any():
             note = "{model} convert{s|} an ML or Ms as if it were Mw."
-            self.notes.add_about(candidate.label, note)
+            self.notes.add_about(candidate.label, note, "magnitude", Weight.CHANGES)
 
     def _has_class_e(self) -> bool:
         try:
@@ -154,7 +154,7 @@ class Scenarios:
     def _note(self, notes: Notes, name: str, rows: Array, how: str) -> None:
         if count := int(rows.sum()):
             share = "" if count == self.count else f" in {count:,} of {self.count:,} rows"
-            notes.add(f"No {name}{share}: replaced by {how}.")
+            notes.add(f"No {name}{share}: replaced by {how}.", "substitute")
 
     def _filled(self, name: str, notes: Notes) -> Array:
         values = self.given(name)

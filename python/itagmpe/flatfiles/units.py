@@ -1,6 +1,5 @@
 """The units of recorded motions: from the header, the user, or the layout's convention."""
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 

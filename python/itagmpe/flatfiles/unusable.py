@@ -6,7 +6,8 @@ from itagmpe.arrays import Array
 from itagmpe.flatfiles.channels import Channels
 from itagmpe.flatfiles.layouts import Motion
 from itagmpe.flatfiles.outliers import UNUSUAL, screen
-from itagmpe.tabular.notes import counted
+from itagmpe.measures import Measure
+from itagmpe.tabular.notes import Weight, counted, listed
 
 # Numbered from 1: the noun that is counted, and the words after it.
 FAULTS = (
@@ -17,8 +18,9 @@ FAULTS = (
     ("record", " whose high-pass filter removes that period"),
     ("record", " not usable at that period"),
     ("record", " whose damping is not 5 %"),
+    ("record", " whose band is too narrow for that measure"),
 )
-MISSING = 1
+MISSING, OUTSIDE_BAND = 1, len(FAULTS)
 # For a header that rounds its period.
 ROUNDING = 1.002
 _LIMITS_OF_PERIOD = ("u_hp", "v_hp", "w_hp", "longest_period", "lowest_frequency")
@@ -35,13 +37,25 @@ class Faults:
     def of(self, motion: Motion, is_vertical: bool, needed: Array) -> Array:
         """Each row's fault, or 0. Of the `needed` rows, it notes those that look wrong."""
         values = self.channels.checked(motion).values
-        limits = self._beyond_limits(motion, is_vertical) if motion.measure.period else []
+        limits = [np.zeros(len(values), bool)] * 3
+        if motion.measure.period:
+            limits = self._beyond_limits(motion, is_vertical)
+        limits.append(self.outside_band(motion.measure, is_vertical))
         needed = needed & ~np.any(limits, axis=0)
         impossible, unusual = (rows & needed for rows in screen(self.channels, motion))
         self._note_impossible(motion, impossible)
         self._note_unusual(unusual)
         faults = [np.isnan(values), values == 0, values < 0, impossible, *limits]
         return np.select(faults, range(1, len(faults) + 1), 0)
+
+    def outside_band(self, measure: Measure, is_vertical: bool) -> Array:
+        """The rows that `process` marked, from their spectra. A corner alone cannot tell."""
+        direction = "vertical" if is_vertical else "horizontal"
+        if measure.period:
+            shortest = self.records.given(f"{direction}_shortest_period")
+            return np.asarray(measure.period * ROUNDING < shortest)
+        peak = "pgv" if measure.kind == "PGV" else "pga"
+        return self.records.flagged(f"{direction}_{peak}_outside_band")
 
     def _beyond_limits(self, motion: Motion, is_vertical: bool) -> list[Array]:
         period, given = motion.measure.period, self.records.given
@@ -57,9 +71,7 @@ class Faults:
 
     def _in_words(self, rows: Array) -> str:
         numbers = self.records.sheet.rows[rows].tolist()
-        more = len(numbers) - _MOST_ROWS_NAMED
-        named = ", ".join(map(str, numbers[:_MOST_ROWS_NAMED])) + f" and {more:,} more" * (more > 0)
-        return f"row{'s' * (len(numbers) > 1)} {named}"
+        return f"{'rows' if len(numbers) > 1 else 'row'} {listed(numbers, _MOST_ROWS_NAMED)}"
 
     def _note_impossible(self, motion: Motion, rows: Array) -> None:
         if count := int(rows.sum()):
@@ -67,7 +79,9 @@ class Faults:
             self.records.notes.add(
                 f"Left out {counted(count, 'impossible motion')} in column "
                 f"{self.channels.header(motion)}: {self._in_words(rows)} "
-                f"({'the first is ' * (count > 1)}{first})."
+                f"({'the first is ' * (count > 1)}{first}).",
+                "left out",
+                Weight.CHANGES,
             )
 
     def _note_unusual(self, rows: Array) -> None:
@@ -77,5 +91,5 @@ class Faults:
                 f"Kept {counted(int(self._unusual.sum()), 'record')} over {UNUSUAL:g} times from "
                 f"the usual motion, which can sway a result; check {self._in_words(self._unusual)}."
             )
-            self.records.notes.replace(self._unusual_note, note)
+            self.records.notes.replace(self._unusual_note, note, "unusual", Weight.CHANGES)
             self._unusual_note = note

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,10 @@ from itagmpe.tabular.output import csv_text
 from itagmpe.waveforms.fourier import FREQUENCIES
 from itagmpe.waveforms.measuring import COMPONENTS, SCALARS, Measurer
 from itagmpe.waveforms.records import Record, is_known, moment_of
+from itagmpe.waveforms.usable import DIRECTIONS, Usable
 
 _FOURIER_KEYS = ("record_id", "event_id", "network_code", "station_code")
+BAND_COLUMNS = tuple(f"{x}_{field.name}" for x in DIRECTIONS for field in fields(Usable))
 
 
 def numbered(prefix: str, value: float) -> str:
@@ -24,6 +27,15 @@ def numbered(prefix: str, value: float) -> str:
 def describe_record(record: Record) -> dict[str, Any]:
     """Every column but the measures."""
     return _event(record) | _station(record) | _path(record) | _recording(record)
+
+
+def describe_band(usable: Mapping[str, Usable]) -> dict[str, Any]:
+    """The columns that say which measures the record's band holds."""
+    values = (getattr(usable[x], field.name) for x in DIRECTIONS for field in fields(Usable))
+    return {
+        name: int(value) if isinstance(value, bool) else value
+        for name, value in zip(BAND_COLUMNS, values, strict=True)
+    }
 
 
 def _event(record: Record) -> dict[str, Any]:

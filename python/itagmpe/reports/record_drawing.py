@@ -1,168 +1,181 @@
-"""A record's traces and spectra as SVG.
-
-It is written directly: matplotlib would take several times as long as processing the record.
-"""
+"""The panels on which one record is judged: its motion, its spectra and its place in its file."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
-from html import escape
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
 from itagmpe.arrays import Array
-from itagmpe.tabular.output import printable
-from itagmpe.waveforms.corners import SignalAndNoise
-from itagmpe.waveforms.records import Record, is_known
+from itagmpe.reports.svg_panels import BOTTOM, TOP, WIDTH, Box, decades, panel, round_ticks, text
+from itagmpe.waveforms.corners import SignalAndNoise, signal_and_noise
+from itagmpe.waveforms.examination import Examination
+from itagmpe.waveforms.oscillators import response_spectrum
+from itagmpe.waveforms.records import Record
+from itagmpe.waveforms.usable import Usable
+from itagmpe.waveforms.windows import energy_index, power
 
-STYLE = """
-svg.record { width: 100%; height: auto; font: 11px system-ui, sans-serif; display: block; }
-.record path { fill: none; stroke: #1f5fa8; stroke-width: 1; stroke-linejoin: round; }
-.record .trace { fill: #222; stroke: #222; stroke-width: .6; } .record .noise { stroke: #888; }
-.record .grid { stroke: #e2e2e2; } .record .frame { stroke: #999; }
-.record .corner { stroke: #c23b22; stroke-dasharray: 4 2; } .record .pick { stroke: #2a8a4a; }
-.record .signal-window { fill: #e3eefa; } .record .noise-window { fill: #eee; }
-.record text { fill: #333; } .record .middle { text-anchor: middle; }
-.record .end { text-anchor: end; }
-"""
-_WIDTH, _ROW, _GAP, _BELOW = 960, 88, 18, 32
-_TRACE, _SPECTRUM = (2, 600), (672, 280)
-_COLUMNS = 400
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_PERIODS = np.geomspace(0.01, 10, 55)
+_COLUMNS, _OVERVIEW_COLUMNS = 300, 200
+# The view holds all but these shares of the energy, and this many seconds more on each side.
+_OUTSIDE_VIEW, _MARGINS = 0.003, (8.0, 12.0)
+_MOST_DECADES, _AXIS = 6, 36
 
 
-@dataclass(frozen=True)
-class _Box:
-    """A panel's place on the page, and the values at its edges."""
-
-    left: float
-    width: float
-    top: float
-    across: tuple[float, float]
-    up: tuple[float, float]
-
-    def x(self, value: Array | float) -> Array:
-        share = (np.asarray(value) - self.across[0]) / (self.across[1] - self.across[0])
-        return np.asarray(self.left + self.width * np.clip(share, 0, 1))
-
-    def y(self, value: Array | float) -> Array:
-        share = (np.asarray(value) - self.up[0]) / (self.up[1] - self.up[0])
-        return np.asarray(self.top + _ROW * (1 - np.clip(share, 0, 1)))
-
-    def curve(self, xs: Array, ys: Array, kind: str = "") -> str:
-        is_drawn = np.isfinite(ys)
-        points = np.c_[self.x(xs[is_drawn]), self.y(ys[is_drawn])]
-        text = ("%.1f %.1f " * len(points)) % tuple(points.ravel().tolist())
-        return f'<path class="{kind}" d="M{text}"/>' if len(points) else ""
-
-    def uprights(self, values: Iterable[float], kind: str) -> str:
-        lines = "".join(f"M{self.x(value):.1f} {self.top}v{_ROW}" for value in values)
-        return f'<path class="{kind}" d="{lines}"/>' if lines else ""
-
-    def shade(self, start: float, end: float, kind: str) -> str:
-        left, width = self.x(start), self.x(end) - self.x(start)
-        place = f'x="{left:.1f}" y="{self.top}" width="{width:.1f}" height="{_ROW}"'
-        return f'<rect class="{kind}" {place}/>'
-
-    def frame(self) -> str:
-        outline = f"M{self.left} {self.top}h{self.width}v{_ROW}h-{self.width}z"
-        return f'<path class="frame" d="{outline}"/>'
-
-    def labels_below(self, labels: dict[float, str], title: str) -> str:
-        base = self.top + _ROW
-        inside = {x: text for x, text in labels.items() if self.x(x) > 8}
-        ticks = [_text(self.x(value), base + 13, text, "middle") for value, text in inside.items()]
-        return "".join(ticks) + _text(self.left + self.width / 2, base + 27, title, "middle")
+def record_drawing(found: Examination, usable: Mapping[str, Usable]) -> str:
+    """Of a record that was rejected before its filter, there are fewer."""
+    record, spectra = found.measured, found.spectra
+    if found.unit != "cm/s²" or not record.processing or len(set(_lengths(record))) > 1:
+        return "".join(_unfiltered(found))
+    if spectra is None and found.rejection is None:
+        spectra = signal_and_noise(record)
+    # Times count from the file's first sample.
+    zero = found.first * record.dt
+    start, view = zero - found.lead, _view(record)
+    picks = {"P": zero + spectra.p, "S": zero + spectra.s} if spectra and spectra.p > 0 else {}
+    motion, traces = _samples(record), []
+    for title in ("Acceleration (cm/s²)", "Velocity (cm/s)", "Displacement (cm)"):
+        traces.append(_traces(title, record, motion, start, view, picks))
+        motion = {letter: _integral(each, record.dt) for letter, each in motion.items()}
+    others = [_fourier(record, spectra), _response(record, usable)]
+    is_whole = found.whole is None and view == slice(0, len(record))
+    others.append("" if is_whole else _overview(found, (start, start + len(record) * record.dt)))
+    return "".join(left + right for left, right in zip(traces, others, strict=True))
 
 
-def _text(x: Array | float, y: Array | float, text: str, kind: str = "") -> str:
-    return f'<text class="{kind}" x="{x:.0f}" y="{y:.0f}">{escape(printable(text))}</text>'
+def _lengths(record: Record) -> list[int]:
+    return [len(each.samples) for each in record.components.values()]
 
 
-def record_drawing(record: Record, unit: str, spectra: SignalAndNoise | None, shift: float) -> str:
-    """`shift` is the time from the first sample to that of the record that `spectra` describe."""
-    parts, components = [], record.components
-    duration = max(len(each.samples) for each in components.values()) * record.dt
-    for row, (letter, component) in enumerate(components.items()):
-        top, is_last = _GAP + row * (_ROW + _GAP), row == len(components) - 1
-        samples = np.nan_to_num(component.samples, posinf=0, neginf=0)
-        box = _trace_box(samples, top, duration)
-        if spectra is not None:
-            parts.append(_windows(box, spectra, record.dt, shift, row == 0))
-        size = f"peak {np.abs(samples).max():.4g} {unit}"
-        if unit != "cm/s²":
-            size = f"{samples.min():.9g} to {samples.max():.9g}, {unit}"
-        parts += [
-            _trace(box, samples, record.dt, is_last),
-            _text(2, top - 4, f"{letter} {component.channel}"),
-        ]
-        parts.append(_text(sum(_TRACE), top - 4, size, "end"))
-        if spectra is not None and len(spectra.frequencies) > 1:
-            parts.append(_spectrum(spectra, letter, (component.low, component.high), top, is_last))
-    height = len(components) * (_ROW + _GAP) + _BELOW
-    label = escape(printable(f"Traces and spectra of {record.id}"))
-    opening = (
-        f'<svg class="record" role="img" aria-label="{label}" viewBox="0 0 {_WIDTH} {height}">'
-    )
-    return opening + "".join(parts) + "</svg>"
+def _samples(record: Record) -> dict[str, Array]:
+    every = record.components.items()
+    return {letter: np.nan_to_num(each.samples, posinf=0, neginf=0) for letter, each in every}
 
 
-def _trace_box(samples: Array, top: float, duration: float) -> _Box:
-    low, high = float(samples.min()), float(samples.max())
-    margin = 0.05 * (high - low) or max(abs(high), 1)
-    return _Box(*_TRACE, top, (0, duration), (low - margin, high + margin))
+def _integral(samples: Array, dt: float) -> Array:
+    """By trapezoids from zero, as the peaks are measured."""
+    return np.asarray(dt * (np.cumsum(samples) - (samples + samples[0]) / 2))
 
 
-def _trace(box: _Box, samples: Array, dt: float, is_last: bool) -> str:
-    """The outline of the largest and smallest sample in each narrow column."""
-    starts = np.unique(np.linspace(0, len(samples) - 1, _COLUMNS).astype(int))
-    upper, lower = (pick.reduceat(samples, starts) for pick in (np.maximum, np.minimum))
-    xs, ys = np.r_[starts, starts[::-1]] * dt, np.r_[upper, lower[::-1]]
-    steps = np.diff(np.round(np.c_[box.x(xs), box.y(ys)] * 2).astype(int), axis=0, prepend=0)
-    moves = ("%d %d " * len(steps)) % tuple(steps.ravel().tolist())
-    rough = box.across[1] / 7
-    decade = 10.0 ** math.floor(math.log10(rough))
-    ticks = np.arange(
-        0, box.across[1], next(x for x in (1, 2, 5, 10) if x * decade >= rough) * decade
-    )
-    labels = box.labels_below({x: f"{x:g}" for x in ticks}, "Time (s)") if is_last else ""
-    outline = f'<path class="trace" transform="scale(.5)" d="m{moves}z"/>'
-    return box.uprights(ticks, "grid") + outline + box.frame() + labels
+def _view(record: Record) -> slice:
+    energy = power(record)
+    first = energy_index(energy, _OUTSIDE_VIEW) - round(_MARGINS[0] / record.dt)
+    last = energy_index(energy, 1 - _OUTSIDE_VIEW) + round(_MARGINS[1] / record.dt)
+    return slice(max(first, 0), min(last, len(record)))
 
 
-def _windows(box: _Box, spectra: SignalAndNoise, dt: float, shift: float, named: bool) -> str:
-    parts = []
-    for window, kind in ((spectra.noise_window, "noise"), (spectra.signal_window, "signal")):
-        if window is not None:
-            start, end = (shift + index * dt for index in (window.start, window.stop))
-            parts.append(box.shade(start, end, f"{kind}-window"))
-    for name, time, side in (("P", spectra.p, -1), ("S", spectra.s, 1)):
-        if time > 0:
-            parts.append(box.uprights([shift + time], "pick"))
-            place = box.x(shift + time) + 6 * side
-            parts.append(_text(place, box.top + 11, name, "middle") if named else "")
-    return "".join(parts)
+def _unfiltered(found: Examination) -> Iterator[str]:
+    record = found.whole or found.record
+    yield _overview(found, None)
+    yield _fourier(found.record, found.spectra)
+    samples = _samples(record)
+    # Clipping and spikes show only close up.
+    widest = max(samples.values(), key=np.ptp)
+    peak, reach = int(np.argmax(np.abs(widest - np.median(widest)))), 150
+    view = slice(max(peak - reach, 0), peak + reach)
+    if found.spectra is None and min(_lengths(record)) > view.start + 1:
+        yield _traces(f"About the extreme ({found.unit})", record, samples, 0, view, {})
 
 
-def _spectrum(
-    spectra: SignalAndNoise, letter: str, corners: tuple[float, float], top: float, is_last: bool
+def _overview(found: Examination, measured: tuple[float, float] | None) -> str:
+    record = found.whole or found.record
+    spans = {"measured": measured} if measured else {}
+    if found.spectra and (noise := found.spectra.noise_window):
+        spans["noise"] = (
+            (found.first + noise.start) * record.dt,
+            (found.first + noise.stop) * record.dt,
+        )
+    title = f"The whole file{'' if record.processing else ', unfiltered'} ({found.unit})"
+    view = slice(0, max(_lengths(record)))
+    return _traces(title, record, _samples(record), 0, view, {}, spans.items())
+
+
+def _traces(
+    title: str,
+    record: Record,
+    motion: Mapping[str, Array],
+    start: float,
+    view: slice,
+    picks: Mapping[str, float],
+    spans: Iterable[tuple[str, tuple[float, float]]] = (),
 ) -> str:
+    """A row for each component, each on its own scale. `start` is the first sample's time."""
+    times = start + record.dt * np.arange(view.start, view.stop)
+    across, height = (times[0], times[-1] + record.dt), (BOTTOM - TOP) / len(motion)
+    whole = Box(across=across, up=(0, 1))
+    parts = [whole.shade(*span, name) for name, span in spans]
+    columns = _OVERVIEW_COLUMNS if parts else _COLUMNS
+    parts += [whole.axis_below(round_ticks(*across), "Time in the file (s)")]
+    parts += [whole.uprights(picks.values(), "pick")]
+    for row, (letter, samples) in enumerate(motion.items()):
+        shown, top = samples[view], TOP + row * height
+        low, high = float(shown.min()), float(shown.max())
+        margin = 0.04 * (high - low) or max(abs(high), 1)
+        box = Box(across=across, up=(low - margin, high + margin), top=top, height=height)
+        size = (
+            f"peak {np.abs(samples).max():.4g}" if record.processing else f"{low:.4g} to {high:.4g}"
+        )
+        label = f"{letter} {record.components[letter].channel}: {size}"
+        parts.append(box.trace(times[: len(shown)], shown, letter, columns))
+        parts.append(text(WIDTH - 6, top + 12, label, "end halo"))
+    parts += [
+        text(whole.x(time) + (-6 if name == "P" else 6), BOTTOM - 3, name, "middle pick halo")
+        for name, time in picks.items()
+        if across[0] < time < across[1]
+    ]
+    return panel(title, parts)
+
+
+def _log_box(across: tuple[float, float], curves: Iterable[Array]) -> Box | None:
+    values = np.concatenate(list(curves))
+    if not len(values := values[np.isfinite(values)]):
+        return None
+    highest = values.max() + 0.2
+    lowest = min(max(values.min() - 0.1, highest - _MOST_DECADES), highest - 2)
+    return Box(across=across, up=(lowest, highest), left=_AXIS)
+
+
+def _key(letters: Iterable[str]) -> str:
+    return "".join(text(_AXIS + 6 + 16 * i, TOP + 13, x, f"key {x}") for i, x in enumerate(letters))
+
+
+def _fourier(record: Record, spectra: SignalAndNoise | None) -> str:
+    if spectra is None or len(spectra.frequencies) < 2:
+        return ""
     at = np.log10(spectra.frequencies)
-    curves = {"": spectra.signal[letter], "noise": spectra.noise.get(letter, np.empty(0))}
-    logs = {kind: np.log10(np.maximum(x, 1e-30)) for kind, x in curves.items() if len(x)}
-    highest = max(np.nanmax(each) for each in logs.values()) + 0.2
-    lowest = max(min(np.nanmin(each) for each in logs.values()) - 0.2, highest - 7)
-    box = _Box(*_SPECTRUM, top, (-2, 2), (lowest, highest))
-    parts = [box.uprights((-1, 0, 1), "grid")]
-    for exponent in range(math.ceil(lowest), math.ceil(highest), 1 + int(highest - lowest) // 4):
-        parts.append(box.curve(np.array([-2, 2]), np.full(2, exponent), "grid"))
-        label = "10" + str(exponent).translate(_SUPERSCRIPTS)
-        parts.append(_text(box.left - 4, box.y(exponent) + 4, label, "end"))
-    parts += [box.curve(at, each, kind) for kind, each in logs.items()]
-    known = [corner for corner in corners if is_known(corner) and corner > 0]
-    parts += [box.uprights(np.log10(known), "corner"), box.frame()]
-    band = " to ".join(f"{corner:g}" for corner in known)
-    parts.append(_text(box.left + box.width, top - 4, f"corners {band} Hz" * bool(known), "end"))
-    if is_last:
-        parts.append(box.labels_below({x: f"{10.0**x:g}" for x in range(-2, 2)}, "Frequency (Hz)"))
-    return "".join(parts)
+    curves = {f"{x} dotted": np.log10(each) for x, each in spectra.noise.items()}
+    curves |= {x: np.log10(each) for x, each in spectra.signal.items()}
+    corners = {x: (each.low, each.high) for x, each in record.components.items()}
+    known = [math.log10(x) for pair in corners.values() for x in pair if x > 0]
+    if not (
+        box := _log_box(
+            (min(at[0], *known, 0) - 0.1, max(at[-1], *known, -1) + 0.1), curves.values()
+        )
+    ):
+        return ""
+    parts = [
+        box.axis_left(decades(*box.up)),
+        box.axis_below(decades(*box.across), "Frequency (Hz)"),
+    ]
+    parts += [box.curve(at, each, kind) for kind, each in curves.items()]
+    parts += [box.uprights(np.log10(pair), f"corner {x}") for x, pair in reversed(corners.items())]
+    title = "Fourier: signal, and noise dotted" if spectra.noise else "Fourier spectrum"
+    return panel(f"{title} (cm/s per √s)", [*parts, _key(spectra.signal)])
+
+
+def _response(record: Record, usable: Mapping[str, Usable]) -> str:
+    at = np.log10(_PERIODS)
+    curves = {
+        letter: np.log10(response_spectrum(each.samples, record.dt, _PERIODS))
+        for letter, each in record.components.items()
+    }
+    if not (box := _log_box((at[0], at[-1]), curves.values())):
+        return ""
+    parts = []
+    if limits := usable.get("horizontal" if record.horizontals else "vertical"):
+        if limits.shortest_period > 0:
+            parts.append(box.shade(at[0], math.log10(limits.shortest_period), "unusable"))
+        if limits.longest_period > 0:
+            parts.append(box.shade(math.log10(limits.longest_period), at[-1], "unusable"))
+    parts += [box.axis_left(decades(*box.up)), box.axis_below(decades(*box.across), "Period (s)")]
+    parts += [box.curve(at, each, letter) for letter, each in curves.items()]
+    return panel("Response spectrum, 5 % (cm/s²)", [*parts, _key(curves)])

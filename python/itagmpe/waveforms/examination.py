@@ -25,6 +25,8 @@ class Examination:
     # The filtered record without that noise. `lead` turns those times into its own.
     own: Record | None = None
     lead: float = 0.0
+    # Whether the noise or the sampling set a corner, and not a person.
+    is_band_forced: bool = False
     size_ratio: float = math.nan
     rejection: Rejection | None = None
 

@@ -19,7 +19,7 @@ from itagmpe.waveforms.examination import Examination
 from itagmpe.waveforms.grouping import Pending, rejection
 from itagmpe.waveforms.instrument import Response, ground_acceleration
 from itagmpe.waveforms.own_time import OwnTime, cut, lead_start, own_time
-from itagmpe.waveforms.processing import filtered, from_sample, with_corners
+from itagmpe.waveforms.processing import filtered, from_sample, is_band_forced, with_corners
 from itagmpe.waveforms.records import BadRecord, Component, Record, is_known
 
 # A record must last this many seconds after S is due.
@@ -129,6 +129,7 @@ def _process(found: Examination, letters: dict[str, int], lowest: float) -> None
         found.note("it starts during the shaking, and is treated as late-triggered")
     found.spectra = spectra = signal_and_noise(found.record)
     cornered = with_corners(found.record, spectra, found.pending.corners, treatment, lowest)
+    found.is_band_forced = is_band_forced(found.record, spectra, found.pending.corners, treatment)
     sensors = {x: (headers[i].natural_frequency, headers[i].damping) for x, i in letters.items()}
     found.record = record = filtered(cornered, spectra.p, treatment.scheme, sensors)
     pad = (len(record) - len(cornered)) / 2 * record.dt

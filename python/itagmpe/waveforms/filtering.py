@@ -71,7 +71,7 @@ def pad_length(low: float, dt: float, scheme: str = "itaca") -> int:
 def itaca(
     samples: Array, dt: float, band: tuple[float, float], tapers: tuple[int | None, int], pad: int
 ) -> Array:
-    """Paolucci et al. 2011. `tapers` are the start's length, None for a late trigger, and the end's.
+    """Paolucci et al. 2011. `tapers` are in samples; the start's is None for a late trigger.
 
     A late trigger is not tapered. It keeps its pads, without which its velocity would not start
     from rest.

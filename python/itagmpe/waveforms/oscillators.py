@@ -14,9 +14,25 @@ from itagmpe.arrays import Array
 def response_spectrum(
     acceleration: ArrayLike, dt: float, periods: ArrayLike, damping: float = 0.05
 ) -> Array:
-    """The pseudo-acceleration at each period, in the input's unit. Period 0 gives the PGA.
+    """The pseudo-acceleration of a damped oscillator at each period.
 
     The oscillator starts from rest, and the acceleration is linear between samples.
+
+    Parameters
+    ----------
+    acceleration : array
+        The ground's, in any unit. It is not filtered.
+    dt : float
+        The interval between samples, in s.
+    periods : array
+        Of the oscillators, in s. Period 0 gives the PGA.
+    damping : float
+        A fraction of critical: 0.05 is 5 %.
+
+    Returns
+    -------
+    array
+        A value for each period, in the unit of `acceleration`.
     """
     return _peaks(_samples(acceleration, "acceleration"), None, dt, periods, damping)[:, 0]
 
@@ -29,7 +45,28 @@ def rotd(
     damping: float = 0.05,
     percentile: float = 50,
 ) -> Array:
-    """A percentile of the pseudo-acceleration over azimuths 1° apart, as in RotD50."""
+    """A percentile of the pseudo-acceleration over azimuths 1° apart, as in RotD50.
+
+    Parameters
+    ----------
+    first : array
+        The acceleration of one horizontal component, in any unit.
+    second : array
+        That of the component at right angles to it, in the same unit and at the same times.
+    dt : float
+        The interval between samples, in s.
+    periods : array
+        Of the oscillators, in s. Period 0 gives the PGA.
+    damping : float
+        A fraction of critical: 0.05 is 5 %.
+    percentile : float
+        In per cent: 50 gives RotD50, and 100 RotD100.
+
+    Returns
+    -------
+    array
+        A value for each period, in the unit of the accelerations.
+    """
     if not (isinstance(percentile, numbers.Real) and 0 <= percentile <= 100):
         raise ValueError(f"percentile must be from 0 to 100, not {percentile!r}")
     one, other = _samples(first, "first"), _samples(second, "second")

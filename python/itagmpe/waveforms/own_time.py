@@ -48,7 +48,7 @@ def expected_end(record: Record, s: float) -> float:
 
 
 def own_time(record: Record, trusts_clock: bool) -> OwnTime:
-    """A provider cut its text files for their earthquake, so their shaking outweighs their clock."""
+    """A provider cut a text file for its earthquake, so its shaking outweighs its clock."""
     envelope, whole = Envelope.of(record), slice(0, len(record))
     p, s = windows.timed_arrivals(record)
     strongest = float(np.argmax(envelope.levels)) * envelope.step
@@ -100,7 +100,7 @@ def _end(record: Record, envelope: Envelope, p: float, s: float) -> tuple[float,
 
 
 def lead_start(record: Record, p: float, s: float) -> int:
-    """The first sample to measure in a filtered record: a little before P, and after any foreshock."""
+    """The first sample to measure once it is filtered: before P, and after any foreshock."""
     envelope = Envelope.of(record)
     due = envelope.index(windows.earliest_p(record, p))
     if due < 1:

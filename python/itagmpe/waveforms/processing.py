@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from itagmpe.tabular.notes import Note, Weight
 from itagmpe.waveforms import filtering
 from itagmpe.waveforms.assembling import with_components
 from itagmpe.waveforms.corners import LEAST_RATIO, Band, SignalAndNoise
@@ -51,7 +52,13 @@ def with_corners(
             if letter != "W" or not horizontals:
                 cause = f"low signal: in no octave is it {LEAST_RATIO:g} times the noise"
                 raise BadRecord(LOW_SIGNAL, cause)
-            notes.append("the vertical is too close to the noise, and is left out")
+            notes.append(
+                Note(
+                    "the vertical is too close to the noise, and is left out",
+                    "left out",
+                    Weight.CHANGES,
+                )
+            )
             del components[letter]
             continue
         given = table.get(letter) or treatment.band
@@ -74,6 +81,19 @@ def with_corners(
             raise BadRecord("bad header", f"its corners, {low:g} and {high:g} Hz, are not a band")
         components[letter] = replace(component, low=low, high=high)
     return replace(with_components(record, components), notes=tuple(dict.fromkeys(notes)))
+
+
+def is_band_forced(
+    record: Record, spectra: SignalAndNoise, table: Mapping[str, Band], treatment: Treatment
+) -> bool:
+    """Whether the corners go by the noise, or by a sampling too slow for the band asked for."""
+    stated = [
+        table.get(letter) or treatment.band or (each.low, each.high)
+        for letter, each in record.components.items()
+    ]
+    is_chosen = treatment.scheme != "itaca" or all(low > 0 for low, _ in stated)
+    highest = max(high if high > 0 else DIGITAL_BAND[1] for _, high in stated)
+    return (bool(spectra.noise) and not is_chosen) or highest >= 0.5 / record.dt
 
 
 def _tapers(record: Record, p: float) -> tuple[int | None, int]:
@@ -108,8 +128,12 @@ def filtered(
             samples = filtering.itaca(each.samples, record.dt, band, (taper, end), pad)
             if is_known(sensors[letter][0]) and sensors[letter][0] < 1.5 * each.high:
                 notes += (
-                    "the sensor's own frequency is near the band; only --scheme zonno-montaldo "
-                    "corrects for it",
+                    Note(
+                        "the sensor's own frequency is near the band; only --scheme zonno-montaldo "
+                        "corrects for it",
+                        "sensor",
+                        Weight.CHANGES,
+                    ),
                 )
         else:
             samples = filtering.zonno_montaldo(each.samples, record.dt, band, sensors[letter], pad)
