@@ -40,7 +40,7 @@ def table_of(events: int, stations: int, missing: float) -> pd.DataFrame:
 
 
 def sparse(data: Amplitudes, nodes: np.ndarray) -> np.ndarray:
-    scheme = Scheme(nodes, 0, False, 0.0, [], np.empty(0))
+    scheme = Scheme(nodes=nodes, smoothing=0.0)
     return Inversion(data, scheme).solve(data.logarithm()).path
 
 

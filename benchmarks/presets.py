@@ -44,7 +44,9 @@ FOLDS = 3
 
 def stochastic(records: pd.DataFrame, prior: Any) -> Any:
     fitted = itagmpe.fit(records, "stochastic", FITTED, fix=HELD, prior=prior, bootstrap=0)
-    return fitted.attrs["model"]
+    name, options = fitted.attrs["model"]
+    # A preset is judged by its score on events held out.
+    return name, {key: value for key, value in options.items() if key not in ("verdict", "doubt")}
 
 
 def regression(records: pd.DataFrame, fix: Any) -> Any:
@@ -90,8 +92,9 @@ def preset_text(name: str, records: pd.DataFrame, prior: Any, scores: str) -> st
     return parameters_text(stochastic(records, prior)[1], comments)
 
 
-def main(names: list[str], write: bool) -> None:
+def main(names: list[str], write: bool, magnitude: str) -> None:
     italy = italian_records()
+    italy["mw"] = italy[magnitude]
     print_header("Region", "Records", "Alone", "With a prior", "ITA10", "`ita10` refit", "ITA18")
     for name in names:
         inside = italy.eval(REGIONS[name].events)
@@ -122,6 +125,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--region", action="append", choices=REGIONS, help="default: all")
     parser.add_argument("--write", action="store_true")
+    parser.add_argument("--magnitude", choices=("mw", "mw_ita18"), default="mw", help="the column")
     options = parser.parse_args()
+    if options.write and options.magnitude != "mw":
+        parser.error("the presets are fitted on mw")
     warnings.simplefilter("ignore")
-    main(options.region or list(REGIONS), options.write)
+    main(options.region or list(REGIONS), options.write, options.magnitude)

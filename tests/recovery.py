@@ -3,6 +3,7 @@
 import sys
 import tempfile
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,10 @@ CASES = {
     "scatter of 0.4, independent": (Region(10), Survey(scatter=(0.4, 0.4, 0.4), shared=0)),
     "sparse: 5 records an event": (Region(), Survey(coverage=0.11)),
     "events in a cluster 30 km wide": (Region(), Survey(zone=0.19)),
+}
+EVENTS_DIFFER = {
+    "in stress drop": {"scatter": (0, 0.35, 0.35), "stress_scatter": 0.7},
+    "in level": {},
 }
 
 
@@ -41,6 +46,37 @@ def recovered(table, region, method, **keywords):
     return errors(result, region, table["rhypo"], np.unique(table["frequency"]))
 
 
+def with_local_magnitudes(table, seed=0, measured=0):
+    """ML is a tilted, noisy line through Mw. The `measured` largest events keep their Mw."""
+    mw = table.groupby("event_id")["mag"].first()
+    ml = (1.3 * mw - 1.4 + np.random.default_rng(seed).normal(0, 0.15, len(mw))).round(2)
+    is_mw = table["event_id"].isin(mw.nlargest(measured).index)
+    given = table["mag"].where(is_mw, table["event_id"].map(ml))
+    return table.assign(mag=given, mag_type=np.where(is_mw, "Mw", "ML"))
+
+
+def magnitude_errors(result, table):
+    """The fitted Mw less those of the table."""
+    events = result.attrs["tables"]["events"].set_index("event_id")
+    return (events["mw"] - table.groupby("event_id")["mag"].first()).dropna()
+
+
+def print_moments():
+    print("| Events differ | Case | Mw, rms | PGA |\n|---|---|---|---|")
+    for kind, changes in EVENTS_DIFFER.items():
+        for label, (region, survey) in list(CASES.items())[:4]:
+            found = []
+            for seed in range(10):
+                table = amplitudes(region, replace(survey, **changes), seed)
+                with warnings.catch_warnings(action="ignore"):
+                    result = itagmpe.calibrate(with_local_magnitudes(table, seed), bootstrap=0)
+                rms = np.sqrt(np.mean(magnitude_errors(result, table) ** 2))
+                found.append([rms, 100 * errors(result, region, table["rhypo"], [1])[1]])
+            (rms, pga), (worst_rms, worst_pga) = np.median(found, 0), np.max(found, 0)
+            cells = f"{rms:.2f} ({worst_rms:.2f}) | {pga:.0f} ({worst_pga:.0f})"
+            print(f"| {kind} | {label} | {cells} |", flush=True)
+
+
 def measured(region, survey, seed, **choices):
     """The table that `calibrate` makes of synthetic records."""
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
@@ -56,7 +92,9 @@ def print_case(label, region, tables):
     print("|", " | ".join([label, *cells]), "|", flush=True)
 
 
-if __name__ == "__main__":
+if __name__ == "__main__" and "--moments" in sys.argv:
+    print_moments()
+elif __name__ == "__main__":
     print("| Case | weak-motion: spectrum | PGA | git: spectrum | PGA |\n|---|---|---|---|---|")
     for label, (region, survey) in CASES.items():
         if "--records" not in sys.argv:

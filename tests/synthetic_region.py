@@ -4,7 +4,7 @@ The spectrum is written in cgs units, as is usual for the stochastic method, and
 windowed Gaussian noise given that spectrum.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -66,6 +66,8 @@ class Survey:
     shared: float = 0.6
     # The share of the side that the epicentres cover.
     zone: float = 1.0
+    # Of the events' ln stress drops, in tables of amplitudes.
+    stress_scatter: float = 0.0
 
 
 def _layout(survey, rng):
@@ -109,6 +111,8 @@ def amplitudes(region=None, survey=None, seed=0, frequencies=FREQUENCIES):
     factors, sites = _scatter(survey, records, len(frequencies), rng)
     table = records.loc[records.index.repeat(len(frequencies))].reset_index(drop=True)
     table["frequency"] = np.tile(frequencies, len(records))
+    drops = region.stress_drop * np.exp(survey.stress_scatter * rng.normal(size=survey.events))
+    region = replace(region, stress_drop=drops[table["event"]])
     median = region.fourier(table["mag"], table["rhypo"], table["frequency"])
     table["fourier"] = median * np.exp(factors.ravel())
     table["true_site"] = sites[records["station"]].ravel()

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from itagmpe.calibration.amplitudes.gathering import gathered
 from itagmpe.calibration.amplitudes.table import is_table, read_rows
+from itagmpe.tabular.fields import ColumnNames
 from itagmpe.tabular.notes import Notes
 from synthetic_region import Region, Survey, amplitudes
 
@@ -96,8 +97,8 @@ def test_records_with_frequencies_of_their_own():
     [
         (TABLE.drop(columns="rhypo"), "has no column rhypo"),
         (TABLE.assign(fourier=np.log(TABLE["fourier"])), "row 2: .*not its logarithm"),
-        (TABLE.eval("rhypo = 1000 * rhypo"), "not a distance in km"),
-        (TABLE.rename(columns={"fourier": "fourier (g)"}), "not a unit of fourier"),
+        (TABLE.eval("rhypo = 1000 * rhypo"), "from 0.01 to 2000 km"),
+        (TABLE.rename(columns={"fourier": "fourier (g)"}), "not a unit that converts to m/s"),
         (TABLE.assign(mag=[5.9, *TABLE["mag"][1:]]), "event E000 has two magnitudes"),
         (TABLE.assign(rhypo=[500, *TABLE["rhypo"][1:]]), "E000 at S00 has two distances"),
         (TABLE.assign(mag="big"), "column mag, row 2"),
@@ -110,14 +111,39 @@ def test_refusals(tmp_path, table, message):
         read(saved(tmp_path, table.to_csv(index=False)))
 
 
+def test_columns_are_named_and_their_units_converted(tmp_path):
+    theirs = {"event_id": "evento", "rhypo": "distanza (m)", "fourier": "ampiezza [cm/s]"}
+    table = (
+        TABLE.eval("rhypo = 1000 * rhypo").eval("fourier = 100 * fourier").rename(columns=theirs)
+    )
+    path, notes = saved(tmp_path, table.to_csv(index=False)), Notes()
+    with pytest.raises(ValueError, match="--column event_id=COLUMN"):
+        read(path)
+    names = ColumnNames({"event_id": "evento", "rhypo": "distanza", "fourier": "ampiezza"})
+    assert_is_the_table(gathered(read_rows(path, notes, names), notes))
+
+
+def test_a_code_that_two_networks_share_is_two_stations():
+    table = TABLE.assign(network=np.where(TABLE["station_id"] == "S00", "IV", "IT"))
+    assert read(table.replace({"S01": "S00", "S02": "ND"})).station_ids.tolist() == [
+        *("IT.S00", "IV.S00", "ND", "S03")
+    ]
+
+
+def test_an_event_with_no_mw_takes_its_ml():
+    table = TABLE.rename(columns={"mag": "Mw"}).assign(ML=2.5)
+    table.loc[table["event_id"] == "E001", "Mw"] = np.nan
+    data = read(table)
+    assert data.magnitude_types.tolist() == ["Mw", "ML", "Mw"]
+    assert data.magnitudes.tolist() == [TABLE["mag"][0], 2.5, TABLE["mag"][24]]
+
+
 @given(st.integers(0, len(TEXT)), st.integers(0, 30), st.text(',;"\n\r\0 -.e9é', max_size=4))
-def test_damage_is_read_alike_both_ways_or_refused(tmp_path, place, length, noise):
-    """A comment at the end turns the quick reader off."""
-    text, outcomes = TEXT[:place] + noise + TEXT[place + length :], []
-    for ending in ("", "\n# the end\n"):
-        try:
-            outcomes.append(read(saved(tmp_path, text + ending)).measures["fourier"])
-        except ValueError:
-            outcomes.append(None)
-    if '"' not in noise:
-        np.testing.assert_array_equal(*outcomes)
+def test_damage_is_refused_or_leaves_the_other_records_as_they_were(tmp_path, place, length, noise):
+    try:
+        data = read(saved(tmp_path, TEXT[:place] + noise + TEXT[place + length :]))
+    except ValueError:
+        return
+    if '"' not in noise and data.frequencies.tolist() == [0.5, 2, 8]:
+        is_kept = np.isclose(data.measures["fourier"].ravel(), TABLE[["fourier"]], 1e-12, 0)
+        assert is_kept.any(axis=1).sum() >= len(TABLE) - 3

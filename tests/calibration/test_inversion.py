@@ -5,6 +5,11 @@ import pandas as pd
 import pytest
 
 import itagmpe
+from itagmpe.calibration.amplitudes.gathering import gathered
+from itagmpe.calibration.results.curves import by_frequency
+from itagmpe.calibration.settings import Settings
+from itagmpe.calibration.study import study
+from itagmpe.tabular.notes import Notes
 from synthetic_region import Region, Survey, amplitudes
 
 NODES = [4, 20, 40, 70, 120, 230]
@@ -112,3 +117,23 @@ def test_each_events_corner_and_stress_drop():
     radius = 2.34 * 3500 / (2 * np.pi * events["corner_frequency"])
     np.testing.assert_allclose(7 * events["moment"] / (16 * radius**3) / 1e6, drops, rtol=0.04)
     assert events["resolved"].all()
+
+
+def test_a_source_terms_error_is_its_true_error():
+    table = amplitudes(survey=Survey(60, 25, coverage=0.7, scatter=(0, 0, 0.3), shared=0))
+    terms = itagmpe.calibrate(table, bootstrap=0).attrs["tables"]["source_terms"]
+    misses = np.log(
+        terms["fourier"] / Region().fourier(*(terms[x] for x in ("mag", "rhypo", "frequency")))
+    )
+    # What all the events share at a frequency is the error of the distance term.
+    misses -= misses.groupby(terms["frequency"]).transform("mean")
+    assert (misses / terms["ln_std"]).std() == pytest.approx(1, abs=0.1)
+
+
+def test_exact_amplitudes_give_q_and_the_spreading_at_each_frequency():
+    region = Region(spreading_near=-1.1, spreading_far=-1.1)
+    table = amplitudes(region, Survey(20, 10, coverage=1, scatter=(0, 0, 0)), frequencies=[1, 3, 9])
+    data = gathered(table.assign(mag_type=""), Notes())
+    found = by_frequency(study(data, Settings(bootstrap=0), {}, Notes()))
+    np.testing.assert_allclose(found.q, 140 * np.array([1, 3, 9]) ** 0.45, rtol=0.03)
+    np.testing.assert_allclose(found.exponent, -1.1, atol=0.02)

@@ -8,9 +8,10 @@ from scipy import signal
 
 from itagmpe.calibration.amplitudes.measuring import (
     amplitude_table,
-    checked_measuring,
     measure_record,
 )
+from itagmpe.calibration.settings import Measuring
+from itagmpe.waveforms.processing import filtered
 from itagmpe.waveforms.records import BadRecord, Component, Distances, Event, Record, Station
 from synthetic_region import Region, Survey, accelerograms
 
@@ -24,7 +25,7 @@ def record_of(components, mag=4.0, rhypo=35.0, origin=10.0, **changes):
 
 
 def rows_of(record, **choices):
-    return amplitude_table([measure_record(record, checked_measuring(**choices))])
+    return amplitude_table([measure_record(record, Measuring(**choices))])
 
 
 def tone(frequency, seconds=10):
@@ -57,7 +58,7 @@ def test_peaks_match_digital_filters_in_time():
 
 def test_amplitudes_are_unbiased_where_the_spectrum_is_steep():
     region, survey = Region(kappa=0.06), Survey(14, 7, side=80, coverage=1, scatter=(0, 0, 0))
-    measuring = checked_measuring(frequencies=np.geomspace(0.5, 20, 9))
+    measuring = Measuring(frequencies=np.geomspace(0.5, 20, 9))
     rows = amplitude_table(
         [
             measure_record(record_of(components[:2], row.mag, row.rhypo, 12), measuring)
@@ -86,6 +87,45 @@ def test_noise_and_filters_limit_the_band():
     assert rows_of(filtered, frequencies=centres)["frequency"].tolist() == [2, 4]
 
 
+def pulse():
+    """At 23 s. Its Fourier amplitude is 1 mm/s at every frequency."""
+    return np.where(np.arange(len(TIME)) == 2300, 1e-3 / DT, 0.0)
+
+
+def test_our_own_filter_is_undone_near_its_corner():
+    parts = {"low": 2.0, "high": 40.0}
+    raw = record_of([pulse()] * 2, p_time=17.0, s_time=21.0)
+    raw = replace(raw, first=replace(raw.first, **parts), second=replace(raw.second, **parts))
+    record = filtered(raw, 17.0, "itaca", dict.fromkeys(raw.components, (np.nan, np.nan)))
+    centres = [2.8, 3.2, 5, 8, 12]
+    # Two passes of a Butterworth filter of order 2.
+    assert 0.75 < 1 / (1 + (2 / centres[0]) ** 4) < 0.8
+    # The logarithm of so short a motion is corrected by exp((ln 2 − ψ(2))/2) = 1.145.
+    found = rows_of(record, frequencies=centres)["fourier"]
+    np.testing.assert_allclose(found, 1.145e-3, rtol=0.03)
+
+
+@pytest.mark.parametrize("noise_seconds", [20, 4])
+def test_the_noise_is_taken_off_the_signal(noise_seconds):
+    """Both are white, and the S waves last longer than the shorter window of noise."""
+    rng, centres, ratios = np.random.default_rng(0), [6, 12, 24], []
+    start, is_s = round((20 - noise_seconds) / DT), np.abs(TIME - 30) < 8
+    times = {"origin": np.nan, "p_time": noise_seconds, "s_time": noise_seconds + 2}
+    for _ in range(12):
+        waves, noise = 1e-3 * rng.normal(size=(2, 2, len(TIME)))
+        clean, noisy = (
+            rows_of(
+                record_of((waves * is_s + x * noise)[:, start:], **times),
+                frequencies=centres,
+                snr=1.2,
+            )
+            for x in (1e-4, 0.6)
+        )
+        ratios.append(np.log(noisy["fourier"] / clean["fourier"]))
+    # Left in, the noise would add 17 %.
+    assert abs(np.mean(ratios)) < 0.03
+
+
 @pytest.mark.parametrize("origin", [np.nan, 13.0, 5.0])
 def test_a_wrong_or_missing_origin_time_loses_no_energy(origin):
     rng = np.random.default_rng(0)
@@ -96,7 +136,7 @@ def test_a_wrong_or_missing_origin_time_loses_no_energy(origin):
 
 @pytest.mark.parametrize(("scatter", "scale"), [(0, "converted from ML"), (0.08, "Mw")])
 def test_an_mw_made_from_ml_is_recognised(scatter, scale):
-    one = measure_record(record_of([tone(3)]), checked_measuring())
+    one = measure_record(record_of([tone(3)]), Measuring())
     events = [
         Event("e", ml=ml, mw=round(2 / 3 * ml + 1.15 + scatter * (-1) ** i, 2))
         for i, ml in enumerate([2.0, 2.3, 2.7, 3.2, 3.9])

@@ -19,7 +19,7 @@ ISLAND = amplitudes(survey=Survey(2, 2, coverage=1), frequencies=FREQUENCIES).re
 
 
 def run(table, **keywords):
-    return itagmpe.calibrate(table, bootstrap=0, **keywords)
+    return itagmpe.calibrate(table, **{"bootstrap": 0} | keywords)
 
 
 def at_distances(rhypo):
@@ -52,7 +52,7 @@ def test_assumptions_and_tradeoffs_are_stated_without_false_alarms(plain):
 @pytest.mark.parametrize("method", ["weak-motion", "git"])
 def test_a_disconnected_set_is_named_and_left_out(method):
     result = run(pd.concat([ISLAND, TABLE]), method=method)
-    assert "events lone1, lone2 and stations FAR1, FAR2 are disconnected" in notes_of(result)
+    assert "events lone1 and lone2 and stations FAR1 and FAR2 are disconnected" in notes_of(result)
     pd.testing.assert_series_equal(result["value"], run(TABLE, method=method)["value"])
 
 
@@ -198,6 +198,10 @@ def test_a_parameter_at_its_limit_says_so():
         (TABLE, {"fix": {"spreading_near": 1}}, "1/r is -1"),
         (TABLE, {"fix": {"kappa": "nan"}}, "must be a number"),
         (TABLE, {"fix": {"amplification": "soft"}}, "generic-rock"),
+        (TABLE, {"bootstrap": 1001}, "from 2 to 1000"),
+        (TABLE, {"moments": "free"}, "auto, fitted, given"),
+        (TABLE, {"frequencies": "30:40"}, "no frequency from 30 to 40 Hz"),
+        (TABLE, {"columns": {"fourier": "amp"}}, "no table has a column amp"),
         (TABLE, {"snr": 5}, "--snr: this is for records"),
     ],
 )

@@ -1,14 +1,18 @@
 """`itagmpe calibrate`, from its inputs to its files."""
 
+import inspect
 import shutil
 import tomllib
+from dataclasses import fields
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import itagmpe
+from itagmpe.calibration.settings import Measuring, Settings
 from itagmpe.cli import main
+from itagmpe.waveforms.options import RecordSettings
 from recovery import errors
 from support import EXAMPLES, notes_of
 from synthetic_region import Region, Survey, write_records
@@ -67,8 +71,39 @@ def test_the_report_has_its_figures_and_keeps_text_as_text(folder):
     figures = {path.stem for path in (folder / "out").glob("*.png")}
     assert {"distance_terms", "source_terms", "site_terms", "attenuation", "durations"} <= figures
     assert page.count("<img") == len(figures)
-    assert "Q trades off" in page
+    assert page.index("Verdict: ") < page.index("<img") < page.index("Q trades off")
+    assert page.count("Verdict: ") == 1
     assert "<b>" not in page
+
+
+def test_no_record_is_used_that_process_rejects(folder, tmp_path):
+    for path in (folder / "records").glob("*E00[0-5]*"):
+        head, samples = path.read_text().rsplit(")\n", 1) if "S01" not in path.name else ("", "")
+        if head:
+            values = np.array(samples.split(), float)
+            if "S02" in path.name and "E001" in path.name:
+                values /= 300
+            if "S04" in path.name and "E003" in path.name:
+                values = np.clip(values, *(np.abs(values).max() * np.array([-0.1, 0.1])))
+            (tmp_path / path.name).write_text(
+                "\n".join([f"{head})", *map("{:.5e}".format, values)])
+            )
+    theirs = {
+        each["record_id"]: each["reason"]
+        for each in itagmpe.process(tmp_path, periods=[1]).attrs["rejected"]
+    }
+    assert "wrong gain" in theirs.values()
+    tables = itagmpe.calibrate(tmp_path, bootstrap=0).attrs["tables"]
+    assert theirs.items() <= set(
+        tables["rejected"][["record_id", "reason"]].itertuples(False, None)
+    )
+    assert tables["amplitudes"].query("event_id == 'E001' and station_id == 'XX.S02'").empty
+
+
+def test_the_keywords_are_the_settings_fields():
+    keywords = inspect.signature(itagmpe.calibrate).parameters
+    for field in (*fields(Settings), *fields(Measuring), *fields(RecordSettings)):
+        assert keywords[field.name].default == field.default, field.name
 
 
 def test_a_failed_fit_keeps_what_was_measured(folder, tmp_path):

@@ -1,5 +1,6 @@
 """`fit --form stochastic`, on records drawn from a known model."""
 
+import json
 import tomllib
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.testing import assert_allclose
 
 from itagmpe import describe, fit, predict
 from itagmpe.cli import main
+from itagmpe.fitting.stochastic.solver import whiten
 from support import FLATFILE, notes_of
 
 RVT = "WeakMotionRVT"
@@ -86,7 +88,7 @@ def test_the_files_and_the_report(tmp_path, capsys):
     words = [tmp_path / "in.csv", "--form", "Stochastic", "--bootstrap", 10, "--out", out]
     assert main(["fit", *map(str, words)]) == 0
     assert "pseudo_depth" in capsys.readouterr().out
-    assert tomllib.loads((out / "parameters.toml").read_text())["format_version"] == 2
+    assert tomllib.loads((out / "parameters.toml").read_text())["format_version"] == 3
     assert describe(RVT, parameters_file=out / "parameters.toml").inputs == ("mag", "rjb", "vs30")
 
     sites = pd.read_csv(out / "site_terms.csv").set_index(["imt", "station_id"])["factor"]
@@ -174,7 +176,46 @@ def test_the_resampling_is_seeded():
 
 def test_a_model_that_rises_with_distance_is_said_to():
     table = fitted(drawn(), fix={"spreading_far": 1, "hinge": 50})
-    assert "rises with distance" in table.attrs["notes"][0]
+    assert table.attrs["verdict"] == "doubtful"
+    assert "rises with distance" in table.attrs["model"][1]["doubt"]
+
+
+def test_the_verdict_comes_first_and_an_unfit_model_has_no_tree(tmp_path, capsys):
+    words = ["fit", str(FLATFILE), "--form", "stochastic", "--bootstrap", "0", "--no-report"]
+    assert main([*words, "--out", str(tmp_path)]) == 0
+    assert capsys.readouterr().out.startswith("Verdict: usable.")
+    assert (tmp_path / "gmpe_logic_tree.xml").exists()
+    assert main([*words, "--fix", "amplification=0.01", "--out", str(tmp_path)]) == 0
+    assert capsys.readouterr().out.startswith("Verdict: unfit.")
+    assert not (tmp_path / "gmpe_logic_tree.xml").exists()
+    assert tomllib.loads((tmp_path / "parameters.toml").read_text())["verdict"] == "unfit"
+
+
+def test_an_earlier_result_is_a_prior_in_any_form_and_its_doubt_is_inherited(tmp_path):
+    earlier = fitted(drawn(mags=(3, 4.2)), out=tmp_path, report=False)
+    assert "largest event is Mw 4.1" in notes_of(earlier)
+    forms = (earlier, earlier.attrs["model"], tmp_path, str(tmp_path / "parameters.toml"))
+    first, *others = (fitted(drawn(), prior=each) for each in forms)
+    for other in others:
+        assert_allclose(other["value"], first["value"])
+    assert "a prior whose own verdict is doubtful" in notes_of(first)
+    with pytest.raises(ValueError, match="no source, path and site parameters"):
+        fitted(drawn(), prior="BindiEtAl2004(site_class=rock)")
+
+
+def test_the_tables_are_returned_as_plain_data(tmp_path):
+    table = fitted(drawn(), out=tmp_path, report=False)
+    tables = json.loads(json.dumps(table.attrs))["tables"]
+    written = pd.read_csv(tmp_path / "deviations.csv")
+    pd.testing.assert_frame_equal(pd.DataFrame(tables["deviations"]), written, rtol=1e-5)
+
+
+def test_whitening_is_the_inverse_root_of_the_dense_covariance():
+    events, tau, phi = np.array([0, 2, 2, 0, 2, 3, 2]), 0.4, 0.55
+    strengths, axes = np.linalg.eigh(phi**2 * np.eye(7) + tau**2 * (events[:, None] == events))
+    residuals = np.random.default_rng(0).normal(size=7)
+    dense = axes @ np.diag(strengths**-0.5) @ axes.T @ residuals
+    assert_allclose(whiten(residuals, events, tau, phi), dense, atol=1e-12)
 
 
 @pytest.mark.parametrize(

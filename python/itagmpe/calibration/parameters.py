@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from itagmpe.models.stochastic.spectrum import Spectrum
-from itagmpe.tabular.numerals import read_number
-from itagmpe.tabular.spelling import suggestion
+from itagmpe.settings import held_values
 
 Values: TypeAlias = dict[str, Any]
+NUDGE = 1e-5
 
 
 class Parameter(NamedTuple):
@@ -28,6 +28,15 @@ class Parameter(NamedTuple):
     def plain(self, scaled: float) -> float:
         return math.exp(scaled) if self.is_logarithmic else float(scaled)
 
+    def nudged(self, value: float) -> float:
+        """For a slope: NUDGE higher as scaled, or no higher at the most that the model allows."""
+        return min(self.plain(self.scaled(value) + NUDGE), self.allowed[1])
+
+    def is_at_limit(self, value: float) -> bool:
+        """Within a thousandth of the search's range from one of its ends."""
+        low, high = map(self.scaled, self.sought)
+        return min(self.scaled(value) - low, high - self.scaled(value)) < 1e-3 * (high - low)
+
 
 PARAMETERS = {
     "stress_drop": Parameter("MPa", 3.0, (0.01, 300), (0.001, 1000), True),
@@ -43,7 +52,10 @@ PARAMETERS = {
     "amplification": Parameter("", 1.0, (0.01, 100), (0.01, 100), True),
 }
 SOURCE = ("stress_drop", "kappa")
-SPECTRAL = (*SOURCE, "q0", "q_exponent", "spreading_near", "spreading_far", "hinge")
+PATH = ("q0", "q_exponent", "spreading_near", "spreading_far", "hinge")
+SPECTRAL = (*SOURCE, *PATH)
+AMPLIFICATION = "amplification"
+MOMENT_PER_MAGNITUDE = 10**1.5
 HINGE = ("spreading_far", "hinge")
 # A factor on the whole spectrum. It is freed only to ask what the magnitudes contribute.
 LEVEL = "level"
@@ -53,6 +65,8 @@ SLOPE, SLOPE_PIVOT = "stress_slope", 4.0
 SLOPE_PARAMETER = Parameter("", 0.0, (-3, 3), (-3, 3))
 # How often acceleration would have been integrated, if the amplitudes were of another quantity.
 INTEGRATIONS = "integrations"
+# Our threshold, in standard errors, for what chance does not explain.
+SIGNIFICANT = 3.0
 _ALIASES = {"eta": "q_exponent", "beta": "shear_velocity", "rho": "density", "q": "q0"}
 
 
@@ -86,31 +100,14 @@ def spectrum_of(values: Values) -> Spectrum:
     return Spectrum(model_options(values))
 
 
-def held_values(fix: Mapping[str, Any]) -> Values:
-    held: Values = {}
-    for given, value in fix.items():
-        name = str(given).strip().lower().replace("-", "_")
-        name = _ALIASES.get(name, name)
-        if name not in PARAMETERS:
-            raise ValueError(
-                f"--fix: there is no parameter {given}{suggestion(name, PARAMETERS)}; "
-                f"they are {', '.join(PARAMETERS)}"
-            )
-        held[name] = _checked(name, value)
+def held_parameters(fix: Mapping[str, Any] | None, parameters: Mapping[str, Parameter]) -> Values:
+    """Reads `--fix`. The amplification may also be a table, or the name of one."""
+    allowed = {name: (*each.allowed, _hinted(name, each.unit)) for name, each in parameters.items()}
+    held = held_values(fix, allowed, _ALIASES, worded=[AMPLIFICATION])
+    if AMPLIFICATION in held:
+        spectrum_of(usual_values() | {AMPLIFICATION: held[AMPLIFICATION]})
     return held
 
 
-def _checked(name: str, value: Any) -> Any:
-    try:
-        number = read_number(str(value).strip(), "," if "," in str(value) else ".")
-    except ValueError:
-        if name == "amplification":  # a table, or the name of one, which the model checks
-            spectrum_of(usual_values() | {name: value})
-            return value
-        number = math.nan
-    (low, high), unit = PARAMETERS[name].allowed, PARAMETERS[name].unit
-    if not low <= number <= high:
-        hint = "; it is the exponent of r, so 1/r is -1" * name.startswith("spreading")
-        allowed = f"a number from {low:g} to {high:g} {unit}".strip()
-        raise ValueError(f"--fix: {name} = {value} is not allowed; it must be {allowed}{hint}")
-    return number
+def _hinted(name: str, unit: str) -> str:
+    return "(the exponent of r, so 1/r is -1)" if name.startswith("spreading") else unit

@@ -2,21 +2,28 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from itagmpe.arrays import Array
+from itagmpe.calibration import estimates
 from itagmpe.calibration.amplitudes.data import Amplitudes
-from itagmpe.calibration.parameters import HINGE, Values, usual_values
-from itagmpe.calibration.settings import WEAK_MOTION, Settings
-from itagmpe.calibration.spectrum import peaks
+from itagmpe.calibration.estimates import Estimates, resample_counts
+from itagmpe.calibration.parameters import PARAMETERS, Values
+from itagmpe.calibration.settings import FITTED_MOMENTS, GIVEN_MOMENTS, WEAK_MOTION, Settings
+from itagmpe.calibration.spectrum import level, peaks
 from itagmpe.calibration.spectrum.event_corners import Sources, fit_sources
-from itagmpe.calibration.spectrum.misfit import Grids, Misfit, Scatter, measure_scatter
+from itagmpe.calibration.spectrum.misfit import Grids, Scatter, measure_scatter
+from itagmpe.calibration.spectrum.moment_fit import MomentFitter
 from itagmpe.calibration.spectrum.resolution import path_assumptions, plausible_fit
 from itagmpe.calibration.spectrum.spectral_fit import Fit, Fitter
-from itagmpe.calibration.spectrum.tradeoffs import Alternative, alternatives, other_quantities
+from itagmpe.calibration.spectrum.tradeoffs import (
+    FREE_LEVEL,
+    Alternative,
+    alternatives,
+    other_quantities,
+)
 from itagmpe.calibration.terms.inversion import Inversion, Terms
 from itagmpe.calibration.terms.preparation import prepared
 from itagmpe.tabular.notes import Notes
@@ -24,31 +31,26 @@ from itagmpe.tabular.progress import progress
 
 # An event that a resample omits keeps this weight, so that no station or node is cut off.
 _WEIGHT_OF_OMITTED = 1e-3
-# Past this factor between the amplitudes and the model, a unit is wrong.
-_WILDEST_LEVEL = 30.0
 
 
-class Resamples(NamedTuple):
-    """A row per resample of the fitted parameters, and the terms' standard deviations."""
-
-    parameters: pd.DataFrame
-    site: Array
-    path: Array
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Study:
     settings: Settings
+    held: Values
+    # Its data have the Mw that the model takes, which are fitted for the events `is_fitted`.
     inversion: Inversion
+    given_magnitudes: Array
+    is_fitted: Array
     grids: Grids
     terms: Terms
     residuals: Array
     scatter: Scatter
     fit: Fit
     # With the path duration, where that is fitted.
-    values: Values
-    fitted: tuple[str, ...]
-    resamples: Resamples
+    estimates: Estimates
+    # The terms' standard deviations among the resamples.
+    site_deviations: Array
+    path_deviations: Array
     alternatives: list[Alternative]
     other_quantities: dict[str, float]
     sources: Sources
@@ -60,78 +62,113 @@ class Study:
         return self.inversion.data
 
     @property
+    def values(self) -> Values:
+        return self.estimates.values
+
+    @property
+    def fitted(self) -> tuple[str, ...]:
+        return tuple(self.estimates.draws)
+
+    @property
     def reference_distance(self) -> float:
         return float(self.inversion.scheme.nodes[self.inversion.scheme.reference])
 
     def refits(self, kind: str) -> list[Fit]:
         return [each.fit for each in self.alternatives if each.kind == kind]
 
-    def stress_drop_deviation(self) -> float:
-        """Of its logarithm; NaN where it was held or nothing was resampled."""
-        draws = self.resamples.parameters
-        return float(np.log(draws["stress_drop"]).std()) if "stress_drop" in draws else math.nan
 
-
-def study(amplitudes: Amplitudes, settings: Settings, notes: Notes) -> Study:
+def study(amplitudes: Amplitudes, settings: Settings, fixed: Values, notes: Notes) -> Study:
     inversion = prepared(amplitudes, settings, notes)
-    data, grids = inversion.data, Grids(inversion)
-    fourier = data.logarithm()
+    given, fourier = inversion.data, inversion.data.logarithm()
     terms = inversion.solve(fourier)
     scatter = measure_scatter(inversion, fourier, terms)
-    trusts_moments = 2 * data.is_not_mw.sum() < len(data.event_ids)
-    misfit, fitter = Misfit(grids, terms, scatter), Fitter(data.distances, trusts_moments)
-    _check_level(data, settings.held)
-    assumed, may_hinge = path_assumptions(inversion, terms, scatter, settings.held, notes)
-    held = assumed | settings.held
-    fit = plausible_fit(fitter, misfit, held, may_hinge, notes)
+    is_fitted = _lacks_moment(given, settings)
+    level.check_amplitudes(given, fixed)
+    fitter = _fitter(Grids(inversion), scatter, is_fitted, fixed)
+    assumed, may_hinge = path_assumptions(inversion, terms, scatter, fixed, notes)
+    misfit = fitter.misfit(terms)
+    fit = plausible_fit(fitter, misfit, assumed | fixed, may_hinge, notes)
 
-    uses_peaks = settings.method == WEAK_MOTION and peaks.has_peaks(data)
-    target = peaks.with_peaks(data, fit.values) if uses_peaks else None
-    if target is not None:
-        misfit = Misfit(grids, inversion.solve(target), scatter)
+    uses_peaks = settings.method == WEAK_MOTION and peaks.has_peaks(given)
+    target = None
+    if uses_peaks:
+        target = peaks.with_peaks(given.with_magnitudes(fit.magnitudes), fit.values)
+        misfit = fitter.misfit(inversion.solve(target))
         fit = fitter.repeat(misfit, fit.values, fit.free)
+    inversion = inversion.with_magnitudes(fit.magnitudes)
+    data, grids = inversion.data, Grids(inversion)
+    level.check_moments(given.magnitudes[is_fitted], data.magnitudes[is_fitted], fit)
+    refits = alternatives(fitter, misfit, fit)
+    level.check_freed(fit, [each.fit for each in refits if each.kind == FREE_LEVEL])
 
     durations = peaks.record_durations(data)
-    is_timed = "path_duration" not in held and not np.isnan(durations).all()
+    is_timed = "path_duration" not in fixed and not np.isnan(durations).all()
 
     def completed(values: Values, weights: Array) -> Values:
         if not is_timed:
             return values
         return values | {"path_duration": peaks.duration_slope(data, durations, values, weights)}
 
-    fitted = (*fit.free, *["path_duration"] * is_timed)
     draws, site, path = [], _Spread(terms.site), _Spread(terms.path)
     random, count = np.random.default_rng(settings.seed), len(data.event_ids)
     for _ in progress(range(settings.bootstrap), "Resampling events"):
-        weights = np.bincount(random.integers(count, size=count), minlength=count)
-        weights = np.maximum(weights, _WEIGHT_OF_OMITTED)
+        weights = np.maximum(resample_counts(random, count), _WEIGHT_OF_OMITTED)
         again = inversion.solve(fourier, weights)
         site.add(again.site)
         path.add(again.path)
         again = again if target is None else inversion.solve(target, weights)
-        refit = fitter.repeat(Misfit(grids, again, scatter, weights), fit.values, fit.free)
+        refit = fitter.repeat(fitter.misfit(again, weights), fit.values, fit.free)
         draws.append(completed(refit.values, weights))
 
     values = completed(fit.values, np.ones(count))
+    fitted = [*fit.free, "path_duration"] if is_timed else list(fit.free)
     return Study(
-        settings,
-        inversion,
-        grids,
-        terms,
-        inversion.residuals(fourier, terms),
-        scatter,
-        fit,
-        values,
-        fitted,
-        Resamples(
-            pd.DataFrame(draws, columns=fitted, dtype=float), site.deviation(), path.deviation()
+        settings=settings,
+        held=fixed,
+        inversion=inversion,
+        given_magnitudes=given.magnitudes,
+        is_fitted=is_fitted,
+        grids=grids,
+        terms=terms,
+        residuals=inversion.residuals(fourier, terms),
+        scatter=scatter,
+        fit=fit,
+        estimates=Estimates(
+            parameters=PARAMETERS,
+            values=values,
+            status={name: _status(name, fit, fixed, fitted) for name in PARAMETERS},
+            draws=pd.DataFrame(draws, columns=fitted, dtype=float),
         ),
-        alternatives(fitter, misfit, fit),
-        other_quantities(fitter, misfit, fit),
-        fit_sources(grids, terms, values),
-        durations,
-        peaks.peak_terms(inversion, values) if uses_peaks else None,
+        site_deviations=site.deviation(),
+        path_deviations=path.deviation(),
+        alternatives=refits,
+        other_quantities=other_quantities(fitter, misfit, fit),
+        sources=fit_sources(grids, terms, values),
+        durations=durations,
+        peaks=peaks.peak_terms(inversion, values) if uses_peaks else None,
     )
+
+
+def _lacks_moment(data: Amplitudes, settings: Settings) -> Array:
+    """Of each event: whether its moment is to be fitted."""
+    if settings.moments in (FITTED_MOMENTS, GIVEN_MOMENTS):
+        return np.full(len(data.event_ids), settings.moments == FITTED_MOMENTS)
+    return data.is_not_mw
+
+
+def _fitter(grids: Grids, scatter: Scatter, is_fitted: Array, fixed: Values) -> Fitter:
+    if is_fitted.any():
+        return MomentFitter(grids, scatter, ~is_fitted, fixed)
+    is_not_mw = grids.inversion.data.is_not_mw
+    return Fitter(grids, scatter, trusts_moments=2 * is_not_mw.sum() < len(is_not_mw))
+
+
+def _status(name: str, fit: Fit, fixed: Values, fitted: list[str]) -> str:
+    if name in fixed:
+        return estimates.FIXED
+    if name in fitted:
+        return estimates.AT_LIMIT if name in fit.at_limit else estimates.FITTED
+    return estimates.ASSUMED if name in fit.values else estimates.NO_HINGE
 
 
 class _Spread:
@@ -146,18 +183,3 @@ class _Spread:
 
     def deviation(self) -> Array:
         return np.sqrt(self.squares / (self.count or math.nan))
-
-
-def _check_level(data: Amplitudes, held: Values) -> None:
-    """Near and at low frequencies, which depend least on what is yet to be fitted."""
-    values = usual_values() | {name: value for name, value in held.items() if name not in HINGE}
-    ratios = data.logarithm() - peaks.predicted_fourier(data, values)
-    ratios = ratios[data.distances <= np.percentile(data.distances, 30)]
-    ratios = ratios[:, ~np.isnan(ratios).all(axis=0)][:, :3]
-    if abs(level := float(np.nanmedian(ratios))) > math.log(_WILDEST_LEVEL):
-        raise ValueError(
-            f"the amplitudes are {math.exp(min(level, 700)):.3g} times those usual for their "
-            "magnitudes and distances. They must be of acceleration, in m/s, or the header must "
-            "give the unit, as in 'fourier (cm/s)'; rhypo must be in km, and frequency in Hz. If "
-            "the level is real, hold it with --fix amplification=FACTOR"
-        )

@@ -1,14 +1,9 @@
-"""Lists and numbers for the notes."""
+"""Numbers for the notes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
-_MOST_NAMED = 20
-
-
-def listed(items: Iterable[object]) -> str:
-    names = [f"{item:.4g}" if isinstance(item, float) else str(item) for item in items]
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+# In a list of events, stations or records.
+MOST_NAMED = 20
 
 
 def short(value: float, digits: int = 3) -> str:

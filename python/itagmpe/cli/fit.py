@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from itagmpe.cli.arguments import add_flatfile_and_folder, add_pairs, add_request, flatfile_keywords
+from itagmpe.cli.estimates import print_estimates
 from itagmpe.cli.printing import print_ending, print_frame, print_table
 from itagmpe.fitting.settings import STATIONS, STOCHASTIC, FitSettings
 from itagmpe.settings import add_flags, given
@@ -27,11 +28,11 @@ def run(options: Namespace) -> None:
     asked = given(options, FitSettings)
     frame = fit(options.flatfile, fix=dict(options.fix), **asked, **flatfile_keywords(options))
     form = FitSettings(**asked).form
+    if form == STOCHASTIC:
+        print_estimates(frame, options)
+        return
     if form == STATIONS:
         _print_deviations(frame)
-    elif form == STOCHASTIC:
-        print_frame(frame, ".4g")
-        print("\nlow and high are the 5th and 95th percentiles over resampled events.")
     else:
         _print_coefficients(frame, form)
     print_ending(frame, options)

@@ -13,7 +13,9 @@ from itagmpe.arrays import Array
 from itagmpe.commands.earthquakes import earthquake_of
 from itagmpe.commands.results import recorded, results_in, warn_of, write_files
 from itagmpe.flatfiles.site_tables import FASTEST_VS30
-from itagmpe.models.description import SLOWEST_VS30
+from itagmpe.measures import parse_measure
+from itagmpe.models.description import SLOWEST_VS30, cautions_of
+from itagmpe.models.stochastic.naming import options_named_by
 from itagmpe.models.stochastic.presets import PRESETS
 from itagmpe.models.stochastic.spectrum import Spectrum
 from itagmpe.settings import number_within, whole_within
@@ -26,7 +28,7 @@ from itagmpe.simulation.settings import Settings
 from itagmpe.simulation.sites import read_sites
 from itagmpe.simulation.slip import read_slip
 from itagmpe.simulation.source import Source
-from itagmpe.tabular.notes import Notes
+from itagmpe.tabular.notes import Notes, Weight
 from itagmpe.tabular.output import csv_text
 from itagmpe.tabular.parallel import check_jobs, ordered_map
 from itagmpe.tabular.progress import progress, showing_progress
@@ -214,14 +216,19 @@ def _spectrum(parameters: Any, preset: str | None, notes: Notes) -> Spectrum:
         raise ValueError(f"give --parameters, or a --preset: {', '.join(PRESETS)}")
     options = {} if preset is None else {"preset": preset}
     if parameters is not None:
-        options |= (
-            parameters if isinstance(parameters, Mapping) else {"parameters_file": parameters}
-        )
+        options |= options_named_by(parameters)
     spectrum = Spectrum(options)
-    for assumption in spectrum.model.assumptions():
+    # A time series is the whole Fourier spectrum.
+    for caution in cautions_of(spectrum.model.description, [parse_measure("FAS(1)")]):
+        notes.add(f"{caution}.", "model", Weight.VERDICT)
+    for assumption in spectrum.model.assumed():
         # No sigma is used here, and Vs30 has its own note.
-        if "sigma" not in assumption:
-            notes.add(f"In the parameters, {assumption.removeprefix('Vs30 is ignored, and ')}.")
+        if assumption.topic == "site":
+            amplification = spectrum.model.options.given.get("amplification", 1)
+            note = f"every site amplifies by {amplification} (set amplification)"
+            notes.add(f"In the parameters, {note}.", "site")
+        elif assumption.topic != "sigma":
+            notes.add(f"In the parameters, {assumption}.", assumption.topic, assumption.weight)
     return spectrum
 
 

@@ -2,47 +2,50 @@
 
 import pandas as pd
 
-from itagmpe.commands.results import Results, write_frame
+from itagmpe.commands.results import Results
+from itagmpe.commands.stochastic_model import FittedModel, write_tables
 from itagmpe.comparison.refit_check import check_stochastic
 from itagmpe.fitting.stochastic.diagnostics import diagnose
-from itagmpe.fitting.stochastic.frames import tables, uncertainties
+from itagmpe.fitting.stochastic.frames import tables
+from itagmpe.fitting.stochastic.judging import verdict_on
 from itagmpe.fitting.stochastic.study import Request, study
+from itagmpe.fitting.stochastic.unknowns import STRESS_MAGNITUDES
 from itagmpe.flatfiles.flatfile import Flatfile
-from itagmpe.models.stochastic.parameters_file import FILE_NAME, parameters_text
-from itagmpe.selection.stress_drop_tree import stress_drop_tree
 from itagmpe.tabular.notes import counted
 
 
 class StochasticFit:
     def __init__(self, records: Flatfile, request: Request, provenance: str) -> None:
-        self.records = records
-        self.provenance = provenance
-        self.done = study(records, request)
-        diagnose(self.done, records)
+        self.records, self.provenance = records, provenance
+        self.done = done = study(records, request)
+        verdict = verdict_on(done, records)
+        records.notes.extend(verdict.notes())
+        diagnose(done, records.notes)
+        deviations = [done.estimates.deviation(name) for name in STRESS_MAGNITUDES]
+        self.model = FittedModel(done.options(), verdict, deviations)
+        self.tables = tables(done, records) | {"against_ita10": verdict.against_ita10}
 
     def frame(self) -> pd.DataFrame:
-        table = uncertainties(self.done)
-        model = ("WeakMotionRVT", self.done.options())
-        table.attrs.update(uncertainties=table.to_dict("records"), model=model)
+        table = self.tables["uncertainties"].copy()
+        others = {x: y.to_dict("list") for x, y in self.tables.items() if x != "uncertainties"}
+        table.attrs.update(
+            self.model.attrs(), uncertainties=table.to_dict("records"), tables=others
+        )
         return table
 
     def write(self, written: Results, trt: str | None, report: bool) -> None:
-        folder = written.folder
-        done, data, options = self.done, self.done.problem.data, self.done.options()
-        comments = [
+        data = self.done.problem.data
+        origin = [
             f"For WeakMotionRVT, fitted by {self.provenance}",
-            f"to {counted(len(data.rows), 'record')} of {counted(data.events, 'event')}.",
-            "These are effective values; notes.txt says what is assumed and what is not resolved.",
-            "The branches of gmpe_logic_tree.xml may override stress_drop.",
+            f"to {counted(len(data.rows), 'record')} of {counted(data.events, 'event')}. These are "
+            "effective values.",
         ]
-        (folder / FILE_NAME).write_text(parameters_text(options, comments), encoding="utf-8")
-        tree = stress_drop_tree(options["stress_drop"], done.stress_drop_deviations(), trt)
-        (folder / "gmpe_logic_tree.xml").write_text(tree, encoding="utf-8")
-        results = tables(done, self.records)
-        for name, frame in results.items():
-            write_frame(folder / f"{name}.csv", frame)
+        self.model.write(written.folder, origin, trt)
+        write_tables(written.folder, self.tables)
         if report:
             from itagmpe.reports.stochastic_page import stochastic_report
 
-            check = check_stochastic(done, self.records)
-            written.page = stochastic_report(done, results, *check, self.records)
+            check = check_stochastic(self.done, self.records)
+            written.page = stochastic_report(
+                self.done, self.model.verdict, self.tables, check, self.records
+            )

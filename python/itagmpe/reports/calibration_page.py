@@ -5,31 +5,50 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from itagmpe.calibration.parameters import SLOPE, SLOPE_PIVOT
-from itagmpe.calibration.results.tables import path_errors, site_errors
+from itagmpe.calibration.parameters import SLOPE_PIVOT
+from itagmpe.calibration.results.tables import path_errors, region_options, site_errors
 from itagmpe.calibration.study import Study
+from itagmpe.calibration.verdict import Verdict
 from itagmpe.reports import calibration_plots, term_plots
 from itagmpe.reports.drawing.page import Page
 from itagmpe.reports.drawing.style import styled
-from itagmpe.reports.resample_plots import resamples_figure
+from itagmpe.reports.estimate_sections import add_parameters, add_tradeoffs, add_verdict
 from itagmpe.tabular.notes import counted
 
 _PAIRS = (("spreading_near", "q0"), ("q0", "q_exponent"), ("kappa", "stress_drop"))
 _LARGEST_EVENTS = 20
+_TRADEOFFS = (
+    "The level is a factor on the whole spectrum. The slope is that of ln stress drop on "
+    f"magnitude, about Mw {SLOPE_PIVOT:g}. Δχ² takes the model's form to be true, so on real data "
+    "even tens are not decisive."
+)
+_EVENT_COLUMNS = {
+    "event_id": "event",
+    "mw": "Mw",
+    "mag": "given",
+    "mag_type": "as",
+    "stress_drop": "stress drop, MPa",
+    "corner_frequency": "corner, Hz",
+    "resolved": "resolved",
+    "moment": "moment, N·m",
+    "records": "records",
+}
 
 
-def calibration_report(study: Study, tables: Mapping[str, pd.DataFrame]) -> Page:
+def calibration_report(study: Study, verdict: Verdict, tables: Mapping[str, pd.DataFrame]) -> Page:
     data = study.data
     page = Page(f"A region calibrated by the {study.settings.method} method")
     with styled():
-        page.section(
-            "Parameters",
-            f"From {counted(len(data), 'record')} of {counted(len(data.event_ids), 'event')} at "
-            f"{counted(len(data.station_ids), 'station')}. Low and high are the 5th and 95th "
-            f"percentiles of {counted(study.settings.bootstrap, 'resample')} of the events.",
+        add_verdict(page, verdict, region_options(study))
+        add_parameters(
+            page,
+            study.estimates,
+            f"{counted(len(data), 'record')} of {counted(len(data.event_ids), 'event')} at "
+            f"{counted(len(data.station_ids), 'station')}",
         )
-        page.table(tables["uncertainties"], ".4g")
-        _tradeoffs(page, study, tables)
+        if study.is_fitted.any():
+            _magnitudes(page, study)
+        add_tradeoffs(page, study.estimates, tables["tradeoffs"], _TRADEOFFS, _PAIRS)
         page.section("Data")
         page.figure(
             "data",
@@ -40,38 +59,18 @@ def calibration_report(study: Study, tables: Mapping[str, pd.DataFrame]) -> Page
         _path(page, study)
         _sources(page, study, tables["events"])
         _sites(page, study)
-        page.section("Predictions")
-        page.figure(
-            "predictions",
-            calibration_plots.prediction_figure(study),
-            "Medians of the calibrated model. ITA10 is drawn for comparison, for a point source "
-            f"{calibration_plots.ITA10_DEPTH:g} km deep; nothing was fitted to it.",
-        )
     return page
 
 
-def _tradeoffs(page: Page, study: Study, tables: Mapping[str, pd.DataFrame]) -> None:
+def _magnitudes(page: Page, study: Study) -> None:
+    shifts = (study.data.magnitudes - study.given_magnitudes)[study.is_fitted]
     page.section(
-        "What the data do not resolve",
-        "Each row is a refit. Where the level (a factor on the whole spectrum) is not 1, the path "
-        "rests on the distance terms alone. The slope is that of ln stress drop on magnitude, "
-        f"about Mw {SLOPE_PIVOT:g}. Δχ² takes the model's form to be true, so on real "
-        "data even tens are not decisive. The last column is the PGA of Mw 6 at "
-        f"{np.median(study.data.distances):.0f} km, over that of the best fit.",
+        "Moment magnitudes",
+        f"The Mw of {counted(len(shifts), 'event')} is fitted to the spectra. Less the given "
+        f"magnitude it is {shifts.mean():+.2f} on average, with a deviation of {shifts.std():.2f}.",
     )
-    short = {"stress_drop": "Δσ", "kappa": "κ", "q0": "Q0", "q_exponent": "η"}
-    short |= {"spreading_near": "near", "spreading_far": "far", "magnitude_shift": "ΔMw"}
-    short |= {"extra_chi_square": "Δχ²", "pga_ratio": "PGA ratio", SLOPE: "slope"}
-    shown = tables["tradeoffs"].round({"extra_chi_square": 1})
-    shown["extra_chi_square"] += 0.0  # not -0
-    page.table(shown.rename(columns=short), ".4g")
-    draws = study.resamples.parameters
-    pairs = [pair for pair in _PAIRS if set(pair) <= set(draws)]
-    if pairs and len(draws):
-        caption = "The parameters of each resample of the events."
-        page.figure("resamples", resamples_figure(draws, study.values, pairs), caption)
-        page.section("Correlations", "Among the resamples.")
-        page.table(tables["correlations"], ".2f")
+    caption = "Each event's Mw against the magnitude that was given."
+    page.figure("magnitudes", calibration_plots.magnitudes_figure(study), caption)
 
 
 def _path(page: Page, study: Study) -> None:
@@ -112,15 +111,16 @@ def _sources(page: Page, study: Study, events: pd.DataFrame) -> None:
         "source_spectra",
         term_plots.event_spectra_figure(study),
         "Some events, from the largest to the smallest, brought to the reference distance by the "
-        "model's path. The moment is held at the magnitude's.",
+        "model's path. The moment is held at that of its Mw.",
     )
     page.figure(
         "corners",
         calibration_plots.corners_figure(study),
         "Each event's corner frequency and Brune stress drop, with the model's path and κ.",
     )
-    page.section("The largest events", "Moment is in N·m, and events.csv has them all.")
-    page.table(events.nlargest(_LARGEST_EVENTS, "mag"), ".3g")
+    page.section("The largest events")
+    largest = events.nlargest(_LARGEST_EVENTS, "mw")[list(_EVENT_COLUMNS)]
+    page.table(largest.rename(columns=_EVENT_COLUMNS), ".3g", "events.csv", ["as", "records"])
 
 
 def _sites(page: Page, study: Study) -> None:

@@ -12,7 +12,6 @@ from itagmpe.reports.term_plots import DISTANCE, FREQUENCY, MODEL, POINTS, log_a
 
 _CLOUD = POINTS | {"markersize": 1.8, "alpha": 0.4, "markeredgewidth": 0, "rasterized": True}
 _MOST_POINTS = 5000
-ITA10_DEPTH = 8.0
 
 
 def data_figure(study: Study) -> Figure:
@@ -21,7 +20,7 @@ def data_figure(study: Study) -> Figure:
     figure, [[coverage, counts, residuals]] = panels(1, 3, {})
     coverage.plot(data.distances[rows], data.magnitudes[data.events[rows]], **_CLOUD)
     coverage.plot(nodes, [0] * len(nodes), "k|", transform=coverage.get_xaxis_transform())
-    coverage.set(xlabel=DISTANCE, ylabel="Magnitude")
+    coverage.set(xlabel=DISTANCE, ylabel="Mw")
     counts.plot(data.frequencies, data.present.sum(axis=0), **POINTS)
     counts.set(xlabel=FREQUENCY, ylabel="Records", ylim=(0, 1.05 * len(data)))
     residuals.plot(data.distances[rows], np.nanmean(study.residuals[rows], axis=1), **_CLOUD)
@@ -64,7 +63,7 @@ def corners_figure(study: Study) -> Figure:
             axes.plot(data.magnitudes[shown], values[shown], **style)
         axes.plot(ends, model, **MODEL)
         log_axes(axes, None)
-        axes.set(xlabel="Magnitude", ylabel=label)
+        axes.set(xlabel="Mw", ylabel=label)
     return figure
 
 
@@ -87,20 +86,17 @@ def durations_figure(study: Study) -> Figure:
     return figure
 
 
-def prediction_figure(study: Study) -> Figure:
-    distances = np.geomspace(ITA10_DEPTH + 2, max(100, study.data.distances.max()), 60)
-    styles = {f"Mw {each}": {"color": f"C{each - 4}"} for each in (4, 5, 6)}
-    published = {"linestyle": "--", "linewidth": 0.8}
-    figure, [row] = panels(1, 3, styles | {"ITA10, class A": published | {"color": "0.4"}})
-    for axes, (imt, unit) in zip(
-        row, (("PGA", "g"), ("PGV", "cm/s"), ("SA(1.0)", "g")), strict=True
-    ):
-        for magnitude, style in enumerate(styles.values(), start=4):
-            axes.plot(
-                distances, curves.median_motion(study.values, imt, magnitude, distances), **style
-            )
-            ita10 = curves.ita10_motion(imt, magnitude, distances, ITA10_DEPTH)
-            axes.plot(distances, ita10, **style, **published)
-        axes.set(xlabel=DISTANCE, ylabel=f"{imt}, {unit}")
-        log_axes(axes, distances)
+def magnitudes_figure(study: Study) -> Figure:
+    given, mw, is_fitted = study.given_magnitudes, study.data.magnitudes, study.is_fitted
+    measured = POINTS | {"color": "C1", "marker": "s", "markersize": 3.5}
+    legend = {"Fitted to the spectrum": POINTS, "Equal": MODEL}
+    if not is_fitted.all():
+        legend["Measured Mw, which anchors the level"] = measured
+    figure, [[both, difference]] = panels(1, 2, legend)
+    ends = np.array([given.min() - 0.1, given.max() + 0.1])
+    for axes, less, label in ((both, 0, "Mw"), (difference, 1, "Mw less the given magnitude")):
+        axes.plot(ends, (1 - less) * ends, **MODEL)
+        for shown, style in ((is_fitted, POINTS), (~is_fitted, measured)):
+            axes.plot(given[shown], (mw - less * given)[shown], **style)
+        axes.set(xlabel="Given magnitude", ylabel=label)
     return figure

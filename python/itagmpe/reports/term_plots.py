@@ -83,7 +83,7 @@ def excitation_figure(study: Study) -> Figure:
     scale = mpl.colors.Normalize(data.magnitudes.min() - 0.01, data.magnitudes.max() + 0.01)
     palette = mpl.colormaps["viridis"]
     magnitudes = np.unique(np.linspace(data.magnitudes.min(), data.magnitudes.max(), 4).round(1))
-    legend = {f"M {each:g}": {"color": palette(scale(each))} for each in magnitudes}
+    legend = {f"Mw {each:g}": {"color": palette(scale(each))} for each in magnitudes}
     figure, [[left, right]] = panels(1, 2, legend | {"Model": MODEL})
     for event in np.argsort(data.magnitudes)[spread_out(len(data.event_ids), _MOST_EVENTS)]:
         line = {"color": palette(scale(data.magnitudes[event])), "linewidth": 0.5, "alpha": 0.6}
@@ -111,7 +111,7 @@ def event_spectra_figure(study: Study) -> Figure:
         model = curves.modelled_source(study, magnitude, sources.stress_drops[event])
         axes.plot(data.frequencies, model, **MODEL)
         corner = f"{sources.corners[event]:.2g} Hz" if sources.is_resolved[event] else "unresolved"
-        axes.set_title(f"{printable(data.event_ids[event])[:18]}: M {magnitude:.1f}, fc {corner}")
+        axes.set_title(f"{printable(data.event_ids[event])[:18]}: Mw {magnitude:.1f}, fc {corner}")
     log_axes(grid[0], data.frequencies)
     return figure
 

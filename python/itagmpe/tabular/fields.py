@@ -93,6 +93,9 @@ class ColumnNames:
                     self._used.add(name)
         return found
 
+    def unused(self) -> dict[str, str]:
+        return {name: header for name, header in self.given.items() if name not in self._used}
+
     def check_all_used(self) -> None:
         """Call it once every table is read."""
         for name, header in self.given.items():

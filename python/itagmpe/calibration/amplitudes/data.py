@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from itagmpe.arrays import Array
+from itagmpe.calibration.amplitudes.magnitudes import is_measured_mw
 
 # What may be measured at each frequency. Only the first is needed.
 MEASURES = ("fourier", "peak_velocity", "duration", "vertical")
@@ -14,11 +15,12 @@ MEASURES = ("fourier", "peak_velocity", "duration", "vertical")
 STEADY_SHARE = 0.7
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Amplitudes:
     """`events` and `stations` give each record's place among the ids. What is missing is NaN."""
 
     event_ids: Array
+    # Those that the model takes as Mw: as given, until they are fitted.
     magnitudes: Array
     # Empty where the input does not say.
     magnitude_types: Array
@@ -43,9 +45,21 @@ class Amplitudes:
 
     @property
     def is_not_mw(self) -> Array:
-        """Of each event. Mww, Mwr and the like are Mw."""
-        scales = [each.strip().lower() for each in self.magnitude_types]
-        return np.array([scale != "" and not scale.startswith("mw") for scale in scales])
+        """Of each event, as its magnitude was given."""
+        return np.array([not is_measured_mw(scale) for scale in self.magnitude_types])
+
+    def with_magnitudes(self, magnitudes: Array | None) -> "Amplitudes":
+        return self if magnitudes is None else replace(self, magnitudes=magnitudes)
+
+    def counts_by_event(self) -> Array:
+        """Of records, as (events, frequencies)."""
+        return self._counts(self.events)
+
+    def counts_by_station(self) -> Array:
+        return self._counts(self.stations)
+
+    def _counts(self, groups: Array) -> Array:
+        return np.array([np.bincount(groups, column) for column in self.present.T], int).T
 
     def record_name(self, record: int | np.integer[Any]) -> str:
         return f"{self.event_ids[self.events[record]]} at {self.station_ids[self.stations[record]]}"

@@ -26,14 +26,16 @@ def on_common_frequencies(
         common, gridded = _in_bands(records, frequencies, measures)
         notes.add(
             f"The table has {len(distinct):,} different frequencies. Each record is averaged (rms) "
-            f"in quarter octaves, and interpolated to {len(common)} frequencies."
+            f"in quarter octaves, and interpolated to {len(common)} frequencies.",
+            "frequencies",
         )
         return common, gridded
     cells = records * len(common) + columns
     if repeats := int((np.bincount(cells) > 1).sum()):
         notes.add(
             f"{counted(repeats, 'amplitude')} had several rows (the same event, station and "
-            "frequency, as for two horizontals); each is their geometric mean."
+            "frequency, as for two horizontals); each is their geometric mean.",
+            "repeats",
         )
     return common, {
         name: np.exp(_means(cells, np.log(values), shape)) for name, values in measures.items()

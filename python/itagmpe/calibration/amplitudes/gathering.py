@@ -53,13 +53,13 @@ def gathered(rows: pd.DataFrame, notes: Notes) -> Amplitudes:
         records, rows["frequency"].to_numpy(), measures, notes
     )
     return Amplitudes(
-        event_ids,
-        magnitudes,
-        types,
-        station_ids,
-        record_events,
-        record_stations,
-        distances,
-        frequencies,
-        measures,
+        event_ids=event_ids,
+        magnitudes=magnitudes,
+        magnitude_types=types,
+        station_ids=station_ids,
+        events=record_events,
+        stations=record_stations,
+        distances=distances,
+        frequencies=frequencies,
+        measures=measures,
     )

@@ -1,7 +1,7 @@
 """Turns a processed record into its rows of the table of amplitudes."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,21 +12,20 @@ from scipy.signal.windows import tukey
 from itagmpe.arrays import Array
 from itagmpe.calibration.amplitudes import s_waves
 from itagmpe.calibration.amplitudes.data import MEASURES
-from itagmpe.calibration.amplitudes.s_waves import HALF_BAND, Timing
+from itagmpe.calibration.amplitudes.magnitudes import CONVERTED, is_converted
+from itagmpe.calibration.amplitudes.s_waves import Timing
 from itagmpe.calibration.amplitudes.table import REQUIRED
-from itagmpe.calibration.settings import increasing
-from itagmpe.models.options import Options
+from itagmpe.calibration.settings import Measuring
 from itagmpe.waveforms.filtering import LOWEST_CORNER, band_gain
-from itagmpe.waveforms.pipeline import Pending, load_record
-from itagmpe.waveforms.records import BadRecord, Component, Event, Record, Rejection
+from itagmpe.waveforms.fourier import HALF_BAND
+from itagmpe.waveforms.processing import has_our_band_pass
+from itagmpe.waveforms.records import BadRecord, Component, Event, Record
 from itagmpe.waveforms.windows import arrivals, energy_index, noise_window, travel_times
 
-# Bindi et al. 2004 take 19 from 0.4 to 18 Hz. The even spacing in ln f is ours.
-FREQUENCIES = tuple(float(f"{each:.3g}") for each in np.geomspace(0.4, 18, 19))
 _METRES_PER_CM = 0.01
 # Ours. A frequency is used where the record's filter kept this much of it: our own filter, which
 # is undone, or another's. Its band must end below this share of the sampling rate.
-_OUR_FILTER, _LEAST_GAIN_UNDONE, _LEAST_GAIN = "itagmpe (itaca)", 0.7, 0.9
+_LEAST_GAIN_UNDONE, _LEAST_GAIN = 0.7, 0.9
 _HIGHEST_SHARE = 0.4
 # In seconds: the noise that is measured, and the least that a record must last after S.
 _LONGEST_NOISE = 20.0
@@ -36,24 +35,6 @@ _SHORTEST_S = 2.0
 _EARLY_S, _MOST_BEFORE_S = 0.1, 0.2
 # In metres. A deeper sensor is a site of its own.
 _SURFACE = 10.0
-_FEWEST_ON_A_LINE = 5
-
-
-class Measuring(NamedTuple):
-    frequencies: Array
-    window_energy: float
-    snr: float
-
-
-def checked_measuring(frequencies: Any = None, window_energy: Any = 95, snr: Any = 3) -> Measuring:
-    given = {"window_energy": window_energy, "snr": snr}
-    options = Options("calibrate", given, given)
-    centres = FREQUENCIES if frequencies is None else frequencies
-    return Measuring(
-        np.array(increasing("--frequencies (Hz)", centres, 0.05, 200, 3)),
-        options.number("window_energy", 50, 99.9, "per cent") / 100,
-        options.number("snr", 1, 1000, ""),
-    )
 
 
 class Measured(NamedTuple):
@@ -62,17 +43,6 @@ class Measured(NamedTuple):
     # The table's columns, as arrays or as one value for all its rows.
     columns: dict[str, Any]
     notes: tuple[str, ...]
-
-
-def measure_pending(measuring: Measuring, pending: Pending) -> Measured | Rejection:
-    record = load_record(pending)
-    if isinstance(record, Rejection):
-        return record
-    try:
-        return measure_record(record, measuring)
-    except BadRecord as error:
-        where = (record.files, record.event.id, record.station.code)
-        return Rejection(record.id, error.reason, error.detail, *where)
 
 
 def _keys(record: Record) -> dict[str, Any]:
@@ -148,7 +118,7 @@ def _gains(record: Record, components: list[Component], centres: Array) -> Array
         low = each.low if each.low > 0 else LOWEST_CORNER
         high = each.high if 0 < each.high < nyquist else 0.999 * nyquist
         gain[is_sampled] = band_gain(centres[is_sampled], low, high, record.dt)
-    if record.processing == _OUR_FILTER:
+    if has_our_band_pass(record):
         return np.where(gains.min(axis=0) >= _LEAST_GAIN_UNDONE, gains.mean(axis=0), np.nan)
     return np.where(gains.min(axis=0) >= _LEAST_GAIN, 1.0, np.nan)
 
@@ -157,7 +127,7 @@ def _fourier(
     samples: Array, timing: Timing, window: slice, gains: Array, measuring: Measuring
 ) -> Array:
     """The components' rms amplitude, less the noise; NaN where that is not small."""
-    centres, dt, length = measuring.frequencies, timing.dt, window.stop - window.start
+    centres, dt, length = np.array(measuring.centres), timing.dt, window.stop - window.start
     # Enough for several values in the narrowest band.
     needed = max(length, 8 / (HALF_BAND * centres[0] * dt))
     size, velocity = next_fast_len(round(needed), real=True), s_waves.velocities(samples, dt)
@@ -177,10 +147,10 @@ def _fourier(
 
 
 def measure_record(record: Record, measuring: Measuring) -> Measured:
-    keys, centres = _keys(record), measuring.frequencies
+    keys, centres = _keys(record), np.array(measuring.centres)
     part, timing = _timing(record)
     samples = _samples(record.horizontals, part)
-    window, duration = s_waves.s_window(samples, timing, measuring.window_energy)
+    window, duration = s_waves.s_window(samples, timing, measuring.window_energy / 100)
     gains = _gains(record, record.horizontals, centres)
     values = {name: np.full(len(centres), np.nan) for name in MEASURES}
     values["fourier"] = _fourier(samples, timing, window, gains, measuring)
@@ -209,16 +179,6 @@ def measure_record(record: Record, measuring: Measuring) -> Measured:
     return Measured(record.id, record.event, keys | columns, notes)
 
 
-def _is_converted(events: Iterable[Event]) -> bool:
-    """Catalogues often list an Mw that is a line through ML, with no scatter but rounding."""
-    pairs = np.array(sorted({(x.ml, x.mw) for x in events if not math.isnan(x.ml + x.mw)}))
-    if len(pairs) < _FEWEST_ON_A_LINE or np.ptp(pairs[:, 0]) < 0.5:
-        return False
-    line = np.polyfit(pairs[:, 0], pairs[:, 1], 1)
-    scatter = np.abs(np.polyval(line, pairs[:, 0]) - pairs[:, 1]).max()
-    return bool(scatter < 0.015 and abs(line[0] - 1) > 0.05)
-
-
 def amplitude_table(measured: Sequence[Measured]) -> pd.DataFrame:
     table = pd.DataFrame(
         {
@@ -231,7 +191,7 @@ def amplitude_table(measured: Sequence[Measured]) -> pd.DataFrame:
             for name in (*REQUIRED, *MEASURES[1:], "mag_type")
         }
     )
-    if _is_converted(each.event for each in measured):
-        converted = {x.event.id for x in measured if not math.isnan(x.event.ml + x.event.mw)}
-        table.loc[table["event_id"].isin(converted), "mag_type"] = "converted from ML"
+    ml, mw = np.array([(each.event.ml, each.event.mw) for each in measured]).T
+    converted = np.array([each.event.id for each in measured])[is_converted(ml, mw)]
+    table.loc[table["event_id"].isin(converted), "mag_type"] = CONVERTED
     return table

@@ -15,9 +15,9 @@ from scipy.special import digamma
 
 from itagmpe.arrays import Array
 from itagmpe.calibration.amplitudes.data import STEADY_SHARE
+from itagmpe.waveforms.fourier import HALF_BAND, band_mean
 
-# Bindi et al. 2004 smooth over ±25 % of each frequency, and taper 5 % at each end.
-HALF_BAND = 0.25
+# Bindi et al. 2004 taper 5 % at each end.
 _TAPER = 0.05
 # The chapter's filters, and the shares of the energy between which it measures duration.
 _POLES = 8
@@ -80,10 +80,7 @@ class Power(NamedTuple):
     values: Array
 
     def smoothed(self, centres: Array) -> Array:
-        edges = np.outer([1 - HALF_BAND, 1 + HALF_BAND], centres)
-        first, last = np.searchsorted(self.frequencies, edges)
-        bands = zip(first, last, strict=True)
-        return np.array([self.values[a:b].mean() if b > a else math.nan for a, b in bands])
+        return band_mean(self.frequencies, self.values, centres)
 
 
 def window_power(velocity: Array, dt: float, window: slice, size: int) -> Power:

@@ -1,15 +1,15 @@
 """What the report draws beside the terms: the model's curves, and fits frequency by frequency."""
 
 import warnings
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from itagmpe.arrays import Array
-from itagmpe.calibration.parameters import Values, model_options, spectrum_of
+from itagmpe.calibration.parameters import LEVEL, Values, model_options, spectrum_of, stress_drop_at
 from itagmpe.calibration.spectrum.misfit import path_equations
 from itagmpe.calibration.study import Study
-from itagmpe.prediction import predict
+from itagmpe.prediction import predict_for_caller
 
 
 def modelled_path(study: Study, distances: Array) -> Array:
@@ -36,33 +36,37 @@ class ByFrequency(NamedTuple):
 
 
 def by_frequency(study: Study) -> ByFrequency:
-    nodes, terms = study.inversion.scheme.nodes, study.terms
+    """Least squares on the distance terms: D = ln g(r) − π·f·r/(Q·β), then n·ln r − k·r."""
+    terms, distances = study.terms, study.grids.distances
+    # Each curve as the regression's straight lines would follow it, so coarse nodes add no bias.
+    curves = [np.log(distances), distances, spectrum_of(study.values).ln_spreading(distances)]
+    ln_r, r, spreading = (study.grids.to_nodes @ curve for curve in curves)
     unit = study.values | {"q0": 1.0, "q_exponent": 0.0}
     per_inverse_q = spectrum_of(unit).attenuation(study.data.frequencies)
     alone = study.scatter._replace(record_repetition=1.0, site_repetition=1.0)
     path_normal, path_right = path_equations(terms, alone)
-    rest = path_right - path_normal @ spectrum_of(unit).ln_spreading(nodes)
-    shapes = np.column_stack([np.log(nodes), nodes])
+    rest = path_right - path_normal @ spreading
+    shapes = np.column_stack([ln_r, r])
     normal = shapes.T @ path_normal @ shapes
     with np.errstate(divide="ignore", invalid="ignore"):
-        q = -per_inverse_q * normal[:, 1, 1] / (rest @ nodes)
+        q = -per_inverse_q * normal[:, 1, 1] / (rest @ r)
     covariance = np.linalg.pinv(normal)
     exponent = (covariance[:, 0] * (path_right @ shapes)).sum(axis=1)
     error = np.sqrt(np.abs(covariance[:, 0, 0]))
     return ByFrequency(np.where(np.isfinite(q) & (q > 0), q, np.nan), exponent, error)
 
 
-def median_motion(values: Values, imt: str, magnitude: float, distances: Any) -> Array:
-    with warnings.catch_warnings(action="ignore"):
-        options = model_options(values)
-        return predict("WeakMotionRVT", imt, mag=magnitude, rhypo=distances, **options).median
+def pga_ratio(study: Study, values: Values) -> float:
+    """Of Mw 6 at the records' median distance, over the best fit's."""
+    return _pga(study, values) / _pga(study, study.values)
 
 
-def ita10_motion(imt: str, magnitude: float, distances: Array, depth: float) -> Array:
-    """On class A, for a point source at this depth."""
-    rjb = np.sqrt(np.maximum(distances**2 - depth**2, 0))
+def _pga(study: Study, values: Values) -> float:
+    timed = values | {"path_duration": study.values["path_duration"]}
+    timed["stress_drop"] = float(stress_drop_at(values, 6.0))
+    given = {"mag": 6.0, "rhypo": np.median(study.data.distances), **model_options(timed)}
     with warnings.catch_warnings(action="ignore"):
-        return predict("BindiEtAl2011Horizontal", imt, mag=magnitude, rjb=rjb, vs30=800).median
+        return float(predict_for_caller("WeakMotionRVT", "PGA", 1, given).median * values[LEVEL])
 
 
 def ln_hv_ratios(study: Study, station: int) -> Array:

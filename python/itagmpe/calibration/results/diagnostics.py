@@ -1,20 +1,20 @@
 """Says what a calibration assumes, and what its data do not resolve."""
 
-import math
-
 import numpy as np
 
-from itagmpe.calibration.parameters import LEVEL, PARAMETERS, SLOPE
-from itagmpe.calibration.results.departures import SIGNIFICANT, check_departures
-from itagmpe.calibration.results.tables import pga_ratio
+from itagmpe.calibration.parameters import AMPLIFICATION, LEVEL, MOMENT_PER_MAGNITUDE, spectrum_of
+from itagmpe.calibration.results.curves import pga_ratio
+from itagmpe.calibration.results.departures import check_departures
+from itagmpe.calibration.results.judging import ODD_LEVEL, unexplained_level
 from itagmpe.calibration.spectrum import tradeoffs
+from itagmpe.calibration.spectrum.moments import STRESS_SCATTER
 from itagmpe.calibration.study import Study
-from itagmpe.calibration.wording import listed, path_text, short
-from itagmpe.tabular.notes import Notes, counted
+from itagmpe.calibration.wording import MOST_NAMED, path_text, short
+from itagmpe.tabular.notes import Notes, Weight, counted, listed
 
 # Our thresholds for a note. A resampled deviation is of the logarithm for a positive scale.
 _VAGUE = {
-    "stress_drop": 0.5,
+    "amplification": 0.3,
     "kappa": 0.01,
     "q0": 0.4,
     "q_exponent": 0.2,
@@ -22,35 +22,81 @@ _VAGUE = {
     "spreading_far": 0.3,
     "hinge": 0.35,
 }
-_USUAL_STRESS_DROPS = (0.1, 50.0)
 _FEW_EVENTS = 20
 _VAGUE_NODE = 0.5
-_ODD_LEVEL = 1.4
 _ODD_TERM = 10.0
-_ODD_PGA = 1.2
+_FEW_ANCHORS = 3
 
 
 def diagnose(study: Study, notes: Notes) -> None:
-    for check in (_assumptions, _terms, _parameters, _tradeoffs, _scaling, _level, _magnitudes):
+    """The details. What decides whether the model can be used is in the verdict."""
+    for check in (_magnitudes, _anchoring, _level, _assumptions, _terms, _parameters, _tradeoffs):
         check(study, notes)
     check_departures(study, notes)
     _reach(study, notes)
-    _quantity(study, notes)
 
 
 def _magnitudes(study: Study, notes: Notes) -> None:
-    data = study.data
-    is_other = data.is_not_mw
+    data, is_fitted = study.data, study.is_fitted
+    is_other, opening = data.is_not_mw, ""
     if is_other.any():
-        notes.add_first(
+        opening = (
             f"The magnitudes of {counted(int(is_other.sum()), 'event')} of {len(is_other)} are not "
-            f"Mw but {listed(sorted(set(data.magnitude_types[is_other])))}, and are taken as Mw: "
-            f"{listed(data.event_ids[is_other])}. Their moments are then wrong, and with them the "
-            "stress drop, κ and every prediction. Give Mw from moment tensors."
+            f"Mw but {listed(sorted(set(data.magnitude_types[is_other])))}. "
         )
-    if (data.magnitude_types == "").any():
+    if is_fitted.any():
+        shift = np.mean((data.magnitudes - study.given_magnitudes)[is_fitted])
+        notes.add_first(
+            f"{opening}The moments of {counted(int(is_fitted.sum()), 'event')} are fitted to the "
+            f"spectra: Mw less the given magnitude averages {shift:+.2f} (see events.csv and "
+            f"--moments). Their ln stress drops are assumed to scatter by {STRESS_SCATTER:g}.",
+            "moments",
+        )
+    elif opening:
+        notes.add_first(
+            f"{opening}They are taken as Mw: {listed(data.event_ids[is_other], MOST_NAMED)}. "
+            "Their moments are then wrong, and with them the stress drop and every prediction.",
+            "moments",
+        )
+    corners = spectrum_of(study.values).corner_frequency(data.magnitudes)
+    lowest = np.where(data.counts_by_event() > 0, data.frequencies, np.inf).min(axis=1)
+    if len(large := data.event_ids[is_fitted & (corners < lowest)]):
         notes.add(
-            "Assumed: magnitudes of no stated type are Mw, measured and not converted from ML."
+            "These events' corners lie below their lowest frequency, so their fitted Mw rests on "
+            f"the region's stress drop: {listed(large, MOST_NAMED)}. Give their measured Mw.",
+            "moments",
+            Weight.CHANGES,
+        )
+    if ((data.magnitude_types == "") & ~is_fitted).any():
+        notes.add(
+            "Assumed: magnitudes of no stated type are Mw, measured and not converted from ML.",
+            "moments",
+        )
+
+
+def _anchoring(study: Study, notes: Notes) -> None:
+    """Says what the level of fitted moments rests on."""
+    anchors = int((~study.is_fitted).sum())
+    if not anchors:
+        [doubled] = study.refits(tradeoffs.AMPLIFIED)
+        notes.add(
+            "No event has a measured Mw, so the level of the moments rests on the assumed "
+            "amplification and on the spreading back to 1 km. If the records are amplified by a "
+            f"factor of 2 more, every Mw is {np.log(2) / np.log(MOMENT_PER_MAGNITUDE):.1f} lower, "
+            f"the stress drop is {short(doubled.values['stress_drop'])} MPa, and the PGA of Mw 6 "
+            f"is {pga_ratio(study, doubled.values):.2f} times this model's.",
+            "level",
+            Weight.CHANGES,
+        )
+    elif study.is_fitted.any():
+        way = "through the near spreading, since the amplification is held"
+        if AMPLIFICATION in study.fitted:
+            way = f"as an amplification of {short(study.values[AMPLIFICATION])}"
+        few = " Each one's error passes to every fitted Mw." if anchors < _FEW_ANCHORS else ""
+        notes.add(
+            f"The level is anchored by {counted(anchors, 'event')} with a measured Mw, {way}.{few}",
+            "level",
+            Weight.CHANGES,
         )
 
 
@@ -63,17 +109,20 @@ def _assumptions(study: Study, notes: Notes) -> None:
         "path_duration": "a path duration of 0.05 s/km, as there are no durations",
     }
     for name, text in texts.items():
-        if name not in settings.held and name not in study.fitted:
-            notes.add(f"Assumed: {text} (see --fix {name}).")
+        if name not in study.held and name not in study.fitted:
+            notes.add(f"Assumed: {text} (see --fix {name}).", "assumed")
     site = "the network's average site (the site terms have a zero mean)"
     if anchors := study.inversion.scheme.anchors:
-        site = f"the site of {listed(study.data.station_ids[anchors])}"
-        site += ", less its H/V" * settings.reference_hv
-    notes.add(f"The model is for {site}. It ignores Vs30, and borrows ITA10's sigma.")
+        site = f"the site of {listed(study.data.station_ids[anchors], MOST_NAMED)}"
+        if settings.reference_hv:
+            site += ", less its H/V"
+    notes.add(f"The model is for {site}. It ignores Vs30, and borrows ITA10's sigma.", "site")
     if study.inversion.scheme.in_two_steps:
         notes.add(
             "The first step of git has no site terms, so sites leak into the path. Resampling "
-            "events does not show that error; compare with --method weak-motion."
+            "events does not show that error; compare with --method weak-motion.",
+            "path",
+            Weight.CHANGES,
         )
 
 
@@ -83,21 +132,31 @@ def _terms(study: Study, notes: Notes) -> None:
     errors = inversion.path_errors(study.terms, inversion.scatter(study.residuals))
     for node, empty in zip(inversion.scheme.nodes, is_empty, strict=True):
         if empty.any():
-            notes.add(f"The node at {node:g} km is empty at {listed(data.frequencies[empty])} Hz.")
+            notes.add(
+                f"The node at {node:g} km is empty at {listed(data.frequencies[empty])} Hz.",
+                "nodes",
+            )
     is_vague = 2 * ((errors > _VAGUE_NODE) & ~is_empty).sum(axis=1) > (~is_empty).sum(axis=1)
     if is_vague.any():
         notes.add(
             f"The distance terms at {listed(inversion.scheme.nodes[is_vague])} km are not "
-            f"resolved: their standard errors pass {_VAGUE_NODE} in ln."
+            f"resolved: their standard errors pass {_VAGUE_NODE} in ln.",
+            "nodes",
         )
     for ids, groups, what in (
         (data.event_ids, data.events, "events"),
         (data.station_ids, data.stations, "stations"),
     ):
         if len(lone := ids[np.bincount(groups) == 1]):
-            notes.add(f"These {what} have one record, whose error is their term: {listed(lone)}.")
+            notes.add(
+                f"These {what} have one record, whose error is their term: "
+                f"{listed(lone, MOST_NAMED)}.",
+                "terms",
+            )
+    # A fitted moment has taken up its event's level, which is then judged by the given magnitude.
+    shifts = (data.magnitudes - study.given_magnitudes) * np.log(MOMENT_PER_MAGNITUDE)
     for ids, terms, what, cause in (
-        (data.event_ids, study.sources.residuals, "events", "magnitude"),
+        (data.event_ids, study.sources.residuals + shifts[:, None], "events", "magnitude"),
         (data.station_ids, study.terms.site, "stations", "gain"),
     ):
         levels = np.nanmean(terms, axis=1)
@@ -106,40 +165,41 @@ def _terms(study: Study, notes: Notes) -> None:
         if len(odd):
             names = listed(f"{ids[i]} (×{factors[i]:.2g})" for i in odd)
             notes.add(
-                f"These {what} are far from the others, and pull the fit; is their {cause} "
-                f"wrong? {names}."
+                f"These {what} are far from the others, and may pull the fit; is their {cause} "
+                f"wrong? {names}.",
+                "terms",
+                Weight.CHANGES,
             )
 
 
 def _parameters(study: Study, notes: Notes) -> None:
-    draws, count = study.resamples.parameters, len(study.data.event_ids)
+    estimates, count = study.estimates, len(study.data.event_ids)
     for name in study.fit.at_limit:
         notes.add(
             f"{name} is not resolved: it ended at the limit of its search, "
-            f"{study.values[name]:.4g}. Hold it with --fix."
+            f"{study.values[name]:.4g}. Hold it with --fix.",
+            "resolution",
+            Weight.CHANGES,
         )
-    for name in (each for each in study.fit.free if each not in study.fit.at_limit):
-        if draws[name].map(PARAMETERS[name].scaled).std() > _VAGUE[name]:
-            low, high = draws[name].quantile([0.05, 0.95])
-            notes.add(f"{name} is poorly resolved: resamples give {short(low)} to {short(high)}.")
-    low, high = _USUAL_STRESS_DROPS
-    if "stress_drop" in study.fitted and not low <= study.values["stress_drop"] <= high:
-        notes.add(
-            f"The stress drop is outside {low:g} to {high:g} MPa, and may be making up for the "
-            "magnitudes, the sites or the path. It governs the predictions for large events."
-        )
+    for name, most in _VAGUE.items():
+        if name not in study.fit.at_limit and estimates.deviation(name) > most:
+            low, high = estimates.draws[name].quantile([0.05, 0.95])
+            note = f"{name} is poorly resolved: resamples give {short(low)} to {short(high)}."
+            notes.add(note, "resolution")
     if "hinge" not in study.values:
-        notes.add("No hinge is resolved, so spreading has one exponent at all distances.")
-    if not study.stress_drop_deviation() > 0:
-        notes.add("The stress drop has no resampled uncertainty, so the tree has one branch.")
-    if count < _FEW_EVENTS and len(draws):
-        notes.add(f"With {count} events, resampling them understates the uncertainties.")
+        notes.add("No hinge is resolved, so spreading has one exponent at all distances.", "path")
+    if not estimates.deviation("stress_drop"):
+        note = "The stress drop has no resampled uncertainty, so a tree has one branch."
+        notes.add(note, "resamples")
+    if count < _FEW_EVENTS and len(estimates.draws):
+        note = f"With {count} events, resampling them understates the uncertainties."
+        notes.add(note, "resamples")
 
 
 def _tradeoffs(study: Study, notes: Notes) -> None:
     if "q0" in study.fitted:
         cases = "; or ".join(path_text(x.values) for x in study.refits(tradeoffs.SPREADING))
-        notes.add(f"Q trades off against spreading: the distance terms give {cases}.")
+        notes.add(f"Q trades off against spreading: the distance terms give {cases}.", "trade-offs")
     if "stress_drop" in study.fitted:
         kappas = " and ".join(
             f"{each.values['stress_drop']:.3g} MPa with κ = {each.values['kappa']:.3g} s"
@@ -149,54 +209,31 @@ def _tradeoffs(study: Study, notes: Notes) -> None:
         notes.add(
             f"Stress drop trades off against κ and moment: it is {kappas}; {lower:.3g} MPa if "
             f"every Mw is {tradeoffs.MAGNITUDE_STEP} lower, and {higher:.3g} MPa if higher. The "
-            "tree spans resampled events alone, not these (see tradeoffs.csv)."
-        )
-
-
-def _scaling(study: Study, notes: Notes) -> None:
-    best, loose = (each.fit for each in study.alternatives[:2])
-    for scaled in study.refits(tradeoffs.SCALING):
-        plain, ratio = loose if LEVEL in scaled.free else best, pga_ratio(study, scaled.values)
-        ratio /= pga_ratio(study, plain.values)
-        is_sure = plain.chi_square - scaled.chi_square > SIGNIFICANT**2
-        if is_sure and max(ratio, 1 / ratio) > _ODD_PGA:
-            notes.add_first(
-                "The model has one stress drop, but in these data it changes by a factor of "
-                f"{short(math.exp(scaled.values[SLOPE]), 2)} for each unit of magnitude. If that "
-                f"goes on, the PGA of Mw 6 is {short(ratio, 2)} times the model's. The tree does "
-                "not span this."
-            )
-
-
-def _quantity(study: Study, notes: Notes) -> None:
-    name, chi_square = min(study.other_quantities.items(), key=lambda pair: pair[1])
-    if min(each.fit.chi_square for each in study.alternatives) - chi_square > SIGNIFICANT**2:
-        notes.add_first(
-            f"The amplitudes fit better as spectra of {name} than of acceleration. If that is "
-            "what they are, every result is wrong: multiply them by "
-            f"{'2πf' if name == 'velocity' else '(2πf)²'}."
+            "tree spans resampled events alone, not these (see tradeoffs.csv).",
+            "trade-offs",
         )
 
 
 def _level(study: Study, notes: Notes) -> None:
-    best, loose = (each.fit for each in study.alternatives[:2])
-    level = loose.values[LEVEL]
-    is_sure = best.chi_square - loose.chi_square > SIGNIFICANT**2
-    if is_sure and max(level, 1 / level) > _ODD_LEVEL:
-        notes.add_first(
-            f"The level of the spectra is {short(level, 2)} times what the magnitudes and the "
-            f"distance terms give. With the level free, the fit gives {path_text(loose.values)}, "
-            f"and {loose.values['stress_drop']:.3g} MPa; the model is bent from these to meet it. "
-            "A unit is wrong, the magnitudes are not Mw, or the sites share an amplification (see "
-            "--fix)."
+    level = unexplained_level(study)
+    if max(level, 1 / level) > ODD_LEVEL:
+        values = study.refits(tradeoffs.FREE_LEVEL)[0].values
+        notes.add(
+            f"The level of the spectra is {short(values[LEVEL], 2)} times what the magnitudes and "
+            f"the distance terms give. With the level free, the fit gives {path_text(values)}, and "
+            f"{values['stress_drop']:.3g} MPa. A unit is wrong, the magnitudes are not Mw, or the "
+            "sites share an amplification (see --fix).",
+            "level",
+            Weight.CHANGES,
         )
 
 
 def _reach(study: Study, notes: Notes) -> None:
     data = study.data
     notes.add(
-        f"The data cover magnitudes {data.magnitudes.min():.3g} to {data.magnitudes.max():.3g}, "
+        f"The data cover Mw {data.magnitudes.min():.3g} to {data.magnitudes.max():.3g}, "
         f"{data.distances.min():.3g} to {data.distances.max():.3g} km and "
         f"{data.frequencies[0]:.3g} to {data.frequencies[-1]:.3g} Hz. Beyond them the model "
-        "extrapolates, from a point source with one stress drop."
+        "extrapolates, from a point source with one stress drop.",
+        "reach",
     )

@@ -7,54 +7,25 @@ import numpy as np
 import pandas as pd
 
 from itagmpe.arrays import Array
-from itagmpe.calibration.amplitudes.data import Amplitudes
 from itagmpe.calibration.parameters import (
     LEVEL,
-    PARAMETERS,
     SLOPE,
     SPECTRAL,
-    Values,
     model_options,
     spectrum_of,
-    stress_drop_at,
 )
-from itagmpe.calibration.results.curves import median_motion, modelled_path
+from itagmpe.calibration.results.curves import modelled_path, pga_ratio
 from itagmpe.calibration.study import Study
-from itagmpe.models.options import is_number
 
 
 def region_options(study: Study) -> dict[str, Any]:
-    """What parameters.toml holds. It has no range of magnitude, being made to go beyond one."""
-    nodes = study.inversion.scheme.nodes
-    return model_options(study.values) | {"distance_range": [nodes[0], nodes[-1]]}
-
-
-def uncertainties(study: Study) -> pd.DataFrame:
-    rows, draws = [], study.resamples.parameters
-    for name, parameter in PARAMETERS.items():
-        value, status = study.values.get(name), "assumed"
-        if name in study.settings.held:
-            status = "fixed"
-        elif name in study.fitted:
-            status = "at its limit" if name in study.fit.at_limit else "fitted"
-        elif value is None:
-            status = "no hinge"
-        spread = [math.nan] * 3
-        if name in draws:
-            spread = [draws[name].std(), *draws[name].quantile([0.05, 0.95])]
-        rows.append(
-            [name, value if is_number(value) else math.nan, *spread, parameter.unit, status]
-        )
-    return pd.DataFrame(
-        rows, columns=["parameter", "value", "std", "low", "high", "unit", "status"]
-    )
-
-
-def correlations(study: Study) -> pd.DataFrame:
-    """Of the resamples; for stress drop, Q0 and the hinge, of their logarithms."""
-    draws = study.resamples.parameters
-    scaled = pd.DataFrame({name: draws[name].map(PARAMETERS[name].scaled) for name in draws})
-    return scaled.corr().rename_axis("parameter").reset_index()
+    """What parameters.toml holds, besides the verdict."""
+    nodes, magnitudes = study.inversion.scheme.nodes, study.data.magnitudes
+    low, high = np.round(10 * np.array([magnitudes.min(), magnitudes.max()]), 6)
+    return model_options(study.values) | {
+        "magnitude_range": [math.floor(low) / 10, math.ceil(high) / 10],
+        "distance_range": [nodes[0], nodes[-1]],
+    }
 
 
 def tradeoffs(study: Study) -> pd.DataFrame:
@@ -71,17 +42,6 @@ def tradeoffs(study: Study) -> pd.DataFrame:
     )
 
 
-def pga_ratio(study: Study, values: Values) -> float:
-    """Of Mw 6 at the records' median distance, over the best fit's."""
-    return _pga(study, values) / _pga(study, study.values)
-
-
-def _pga(study: Study, values: Values) -> float:
-    timed = values | {"path_duration": study.values["path_duration"]}
-    timed["stress_drop"] = float(stress_drop_at(values, 6.0))
-    return float(median_motion(timed, "PGA", 6.0, np.median(study.data.distances)) * values[LEVEL])
-
-
 def _long(keys: dict[str, Array], frequencies: Array, keep: Array, **cells: Array) -> pd.DataFrame:
     rows, columns = np.nonzero(keep)
     return pd.DataFrame(
@@ -89,10 +49,6 @@ def _long(keys: dict[str, Array], frequencies: Array, keep: Array, **cells: Arra
         | {"frequency": frequencies[columns]}
         | {name: values[rows, columns] for name, values in cells.items()}
     )
-
-
-def _counts(data: Amplitudes, groups: Array) -> Array:
-    return np.array([np.bincount(groups, column) for column in data.present.T], int).T
 
 
 def _errors(study: Study, counts: Array) -> Array:
@@ -110,10 +66,10 @@ def _peaks(study: Study, name: str, part: str) -> dict[str, Array]:
 
 def source_terms(study: Study) -> pd.DataFrame:
     data = study.data
-    counts = _counts(data, data.events)
+    counts = data.counts_by_event()
     reference = np.full(len(counts), study.reference_distance)
     return _long(
-        {"event_id": data.event_ids, "mag": data.magnitudes, "rhypo": reference},
+        {"event_id": data.event_ids, "mag": study.given_magnitudes, "rhypo": reference},
         data.frequencies,
         counts > 0,
         fourier=np.exp(study.terms.source),
@@ -125,8 +81,8 @@ def source_terms(study: Study) -> pd.DataFrame:
 
 def site_errors(study: Study) -> Array:
     """Resampling cannot move a term of one or two records as far as it may be wrong."""
-    anchors, counts = study.inversion.scheme.anchors, _counts(study.data, study.data.stations)
-    errors: Array = np.fmax(study.resamples.site, _errors(study, counts))
+    anchors, counts = study.inversion.scheme.anchors, study.data.counts_by_station()
+    errors: Array = np.fmax(study.site_deviations, _errors(study, counts))
     if len(anchors) == 1:
         errors[anchors] = 0
     return errors
@@ -134,12 +90,12 @@ def site_errors(study: Study) -> Array:
 
 def path_errors(study: Study) -> Array:
     least = study.inversion.path_errors(study.terms, study.inversion.scatter(study.residuals))
-    errors: Array = np.fmax(study.resamples.path, least)
+    errors: Array = np.fmax(study.path_deviations, least)
     return errors
 
 
 def site_terms(study: Study) -> pd.DataFrame:
-    data, counts = study.data, _counts(study.data, study.data.stations)
+    data, counts = study.data, study.data.counts_by_station()
     return _long(
         {"station_id": data.station_ids},
         data.frequencies,
@@ -174,26 +130,23 @@ def events(study: Study) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "event_id": data.event_ids,
-            "mag": data.magnitudes,
+            "mag": study.given_magnitudes,
             "mag_type": data.magnitude_types,
             "records": np.bincount(data.events),
             "moment": spectrum_of(study.values).moment(data.magnitudes),
             "corner_frequency": sources.corners,
             "stress_drop": sources.stress_drops,
             "resolved": sources.is_resolved.astype(int),
+            "mw": data.magnitudes,
+            "mw_fitted": study.is_fitted.astype(int),
         }
     )
 
 
 def tables(study: Study) -> dict[str, pd.DataFrame]:
     """By the name of their file."""
-    makers = (
-        uncertainties,
-        correlations,
-        tradeoffs,
-        source_terms,
-        site_terms,
-        distance_terms,
-        events,
-    )
-    return {maker.__name__: maker(study) for maker in makers}
+    makers = (tradeoffs, source_terms, site_terms, distance_terms, events)
+    return {
+        "uncertainties": study.estimates.uncertainties(),
+        "correlations": study.estimates.correlations(),
+    } | {maker.__name__: maker(study) for maker in makers}

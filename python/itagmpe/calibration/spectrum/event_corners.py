@@ -23,16 +23,13 @@ class Sources(NamedTuple):
 
 
 def fit_sources(grids: Grids, terms: Terms, values: Values) -> Sources:
-    """As in Bindi et al. 2004, the moment is held at the magnitude's and the corner alone is free.
+    """As in Bindi et al. 2004, the moment is held and the corner alone is free.
 
     The model's stress drop is Brune's, 7·M0/(16·R³) with R = 2.34·β/(2π·fc).
     """
     data, spectrum = grids.inversion.data, spectrum_of(values)
     magnitudes, frequencies = data.magnitudes[:, None], data.frequencies
-    path_errors = terms.path - grids.model(values)[:, len(grids.magnitudes) :].T
-    at_source = terms.source - spectrum.ln_site(frequencies)
-    for block in grids.inversion.blocks:
-        at_source[:, block.columns] += block.event_nodes @ path_errors[:, block.columns]
+    at_source = grids.at_source(terms, values) - spectrum.ln_site(frequencies)
 
     trials = np.log(np.geomspace(*PARAMETERS["stress_drop"].allowed, _TRIALS))
     squares = np.array(

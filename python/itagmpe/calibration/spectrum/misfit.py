@@ -21,7 +21,7 @@ from itagmpe.calibration.terms.nodes import linear_weights
 _MAGNITUDE_STEP = 0.1
 _DISTANCE_RATIO = 1.08
 # Scatter is taken to be at least this, so that exact data have finite weights.
-_LEAST_SCATTER = 0.03
+LEAST_SCATTER = 0.03
 
 
 class Scatter(NamedTuple):
@@ -57,8 +57,8 @@ def measure_scatter(inversion: Inversion, values: Array, terms: Terms) -> Scatte
         spare += design.shape[0] - design.shape[1]
     sites = terms.site - np.nanmean(terms.site, axis=0)
     return Scatter(
-        max(math.sqrt(np.mean(inversion.scatter(within) ** 2)), _LEAST_SCATTER),
-        max(math.sqrt(np.nansum(between**2) / spare), _LEAST_SCATTER),
+        max(math.sqrt(np.mean(inversion.scatter(within) ** 2)), LEAST_SCATTER),
+        max(math.sqrt(np.nansum(between**2) / spare), LEAST_SCATTER),
         math.sqrt(np.nanmean(sites**2)),
         *map(_repetition, (within, between, sites)),
     )
@@ -77,6 +77,18 @@ def path_equations(terms: Terms, scatter: Scatter) -> tuple[Array, Array]:
     variance = scatter.record_variance * normal + site_variance * terms.path_leak
     weighted = normal @ np.linalg.pinv(variance, 1e-10, hermitian=True)
     return weighted @ normal, (weighted @ right[..., None])[..., 0]
+
+
+def ln_source_and_site(
+    values: Values, magnitudes: Array, frequencies: Array, stress_factors: Array | float = 1.0
+) -> Array:
+    """The model's spectrum without its path. The arguments broadcast."""
+    spectrum = spectrum_of(values)
+    stress_drops = stress_drop_at(values, magnitudes) * stress_factors
+    source = spectrum.ln_source(magnitudes, frequencies, stress_drops)
+    source = source - values[INTEGRATIONS] * np.log(2 * math.pi * frequencies)
+    whole: Array = source + spectrum.ln_site(frequencies) + math.log(values[LEVEL])
+    return whole
 
 
 class Grids:
@@ -99,45 +111,85 @@ class Grids:
 
     def model(self, values: Values, magnitude_shift: float = 0.0) -> Array:
         """(frequencies, magnitudes and nodes): the source with the site, then the path."""
-        spectrum, frequencies = spectrum_of(values), self.frequencies[:, None]
         magnitudes = self.magnitudes + magnitude_shift
-        source = spectrum.ln_source(magnitudes, frequencies, stress_drop_at(values, magnitudes))
-        source = source - values[INTEGRATIONS] * np.log(2 * math.pi * frequencies)
-        source = source + spectrum.ln_site(frequencies) + math.log(values[LEVEL])
-        path = spectrum.ln_path(self.distances, frequencies)
-        return np.hstack([source, path @ self.to_nodes.T])
+        source = ln_source_and_site(values, magnitudes, self.frequencies[:, None])
+        return np.hstack([source, self.path(values).T])
+
+    def path(self, values: Values) -> Array:
+        """The model's, as (nodes, frequencies)."""
+        fine = spectrum_of(values).ln_path(self.distances[:, None], self.frequencies)
+        at_nodes: Array = self.to_nodes @ fine
+        return at_nodes
+
+    def at_source(self, terms: Terms, values: Values) -> Array:
+        """Each event's ln spectrum where it was recorded, less the model's path to there."""
+        spectra, path_errors = terms.source.copy(), terms.path - self.path(values)
+        for block in self.inversion.blocks:
+            spectra[:, block.columns] += block.event_nodes @ path_errors[:, block.columns]
+        return spectra
 
 
 class Misfit:
-    """The squares of its residuals add up to χ², less a part that no model can change."""
+    """The squares of its residuals add up to χ², less a part that no model can change.
+
+    At each frequency χ² = mᵀ·N·m − 2·bᵀ·m + constant, where m is `Grids.model`. `weights` count
+    each event in a resample, and only the source terms of the events `with_sources` enter.
+    """
 
     def __init__(
-        self, grids: Grids, terms: Terms, scatter: Scatter, weights: Array | None = None
+        self,
+        grids: Grids,
+        terms: Terms,
+        scatter: Scatter,
+        weights: Array | None = None,
+        with_sources: Array | bool = True,
     ) -> None:
-        self.grids = grids
-        count, size = len(grids.magnitudes), len(grids.magnitudes) + len(terms.path)
-        normal = np.zeros((len(grids.frequencies), size, size))
-        right = np.zeros(normal.shape[:2])
-        normal[:, count:, count:], right[:, count:] = path_equations(terms, scatter)
-        for block in grids.inversion.blocks:
-            variance = scatter.events**2 * scatter.event_repetition
-            precision = (block.sizes > 0) / (
-                variance + scatter.record_variance / np.maximum(block.sizes, 1)
-            )
-            design = np.hstack([grids.to_events, block.event_nodes])
-            weighted = design.T * (precision if weights is None else precision * weights)
-            source = np.nan_to_num(terms.source[:, block.columns])
-            normal[block.columns] += weighted @ design
-            recorded = source + block.event_nodes @ terms.path[:, block.columns]
-            right[block.columns] += (weighted @ recorded).T
-        strengths, directions = np.linalg.eigh(normal)
-        is_known = strengths > 1e-10 * strengths[:, -1:]
-        roots = np.sqrt(np.where(is_known, strengths, 1))
-        directions = directions.transpose(0, 2, 1) * is_known[..., None]
-        self.whitener = directions * roots[..., None]
-        self.target = (directions @ right[..., None])[..., 0] / roots
+        self.grids, self.terms = grids, terms
+        self.weights = np.ones(len(terms.source)) if weights is None else weights
+        normal, right = _source_equations(grids, terms, scatter, self.weights * with_sources)
+        path_normal, path_right = path_equations(terms, scatter)
+        nodes = slice(len(grids.magnitudes), None)
+        normal[:, nodes, nodes] += path_normal
+        right[:, nodes] += path_right
+        self.whitener, self.target = _square_root(normal, right)
 
     def residuals(self, values: Values, magnitude_shift: float = 0.0) -> Array:
         model = self.grids.model(values, magnitude_shift)
         residuals: Array = ((self.whitener @ model[..., None])[..., 0] - self.target).ravel()
         return residuals
+
+
+def _source_equations(
+    grids: Grids, terms: Terms, scatter: Scatter, weights: Array
+) -> tuple[Array, Array]:
+    """N = Aᵀ·P·A and b = Aᵀ·P·y, at each frequency.
+
+    y is an event's source term plus the mean distance term of its n records, A carries the model
+    to the same place, and P = weight/(τ² + φ²/n).
+    """
+    size = len(grids.magnitudes) + len(terms.path)
+    normal = np.zeros((len(grids.frequencies), size, size))
+    right = np.zeros(normal.shape[:2])
+    between = scatter.events**2 * scatter.event_repetition
+    for block in grids.inversion.blocks:
+        variance = between + scatter.record_variance / np.maximum(block.sizes, 1)
+        precision = np.where(block.sizes > 0, weights / variance, 0)
+        design = np.hstack([grids.to_events, block.event_nodes])
+        source = np.nan_to_num(terms.source[:, block.columns])
+        recorded = source + block.event_nodes @ terms.path[:, block.columns]
+        weighted = design.T * precision
+        normal[block.columns] = weighted @ design
+        right[block.columns] = (weighted @ recorded).T
+    return normal, right
+
+
+def _square_root(normal: Array, right: Array) -> tuple[Array, Array]:
+    """W and t such that |W·m − t|² = mᵀ·N·m − 2·bᵀ·m + constant.
+
+    With N = V·Λ·Vᵀ, they are W = √Λ·Vᵀ and t = Vᵀ·b/√Λ, in the directions that the data know.
+    """
+    strengths, directions = np.linalg.eigh(normal)
+    is_known = strengths > 1e-10 * strengths[:, -1:]
+    roots = np.sqrt(np.where(is_known, strengths, 1))
+    directions = directions.transpose(0, 2, 1) * is_known[..., None]
+    return directions * roots[..., None], (directions @ right[..., None])[..., 0] / roots

@@ -19,7 +19,8 @@ from itagmpe.calibration.parameters import (
     Parameter,
     Values,
 )
-from itagmpe.calibration.spectrum.misfit import Misfit
+from itagmpe.calibration.spectrum.misfit import Grids, Misfit, Scatter
+from itagmpe.calibration.terms.inversion import Terms
 
 # The fall in χ² that earns a hinge: the 95 % point for its two parameters.
 _HINGE_EVIDENCE = 6.0
@@ -32,6 +33,8 @@ class Fit(NamedTuple):
     free: tuple[str, ...]
     chi_square: float
     at_limit: tuple[str, ...]
+    # Each event's Mw, where moments are fitted.
+    magnitudes: Array | None = None
 
 
 class Fitter:
@@ -40,7 +43,11 @@ class Fitter:
     Where they are not trusted, the path is fitted with the level free, and the source after it.
     """
 
-    def __init__(self, distances: Array, trusts_moments: bool) -> None:
+    # Whether any measured Mw holds the level.
+    is_anchored = True
+
+    def __init__(self, grids: Grids, scatter: Scatter, trusts_moments: bool) -> None:
+        self.grids, self.scatter, distances = grids, scatter, grids.inversion.data.distances
         self.level = [] if trusts_moments else [LEVEL]
         # A hinge is sought where records lie on both sides of it.
         low, high = np.percentile(distances, [4, 92])
@@ -52,6 +59,9 @@ class Fitter:
             LEVEL: LEVEL_PARAMETER,
             SLOPE: SLOPE_PARAMETER,
         }
+
+    def misfit(self, terms: Terms, weights: Array | None = None) -> Misfit:
+        return Misfit(self.grids, terms, self.scatter, weights)
 
     def refine(
         self, misfit: Misfit, start: Values, free: Collection[str], magnitude_shift: float = 0.0
@@ -80,11 +90,11 @@ class Fitter:
             xtol=1e-6,
             max_nfev=60,
         )
-        is_at_limit = np.minimum(best.x - low, high - best.x) < 10 * margin
-        at_limit = tuple(name for name, flag in zip(names, is_at_limit, strict=True) if flag)
         # The solver stops just short of a limit, which would print 0 as -1e-15.
         point = np.where(high - best.x < 1e-3 * margin, high, best.x)
-        return Fit(values_at(point), names, 2 * float(best.cost), at_limit)
+        values = values_at(point)
+        at_limit = tuple(name for name in names if self.parameters[name].is_at_limit(values[name]))
+        return Fit(values, names, 2 * float(best.cost), at_limit)
 
     def repeat(self, misfit: Misfit, start: Values, free: Collection[str]) -> Fit:
         """As `search` would, but near an earlier fit."""

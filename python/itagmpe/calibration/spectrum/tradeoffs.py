@@ -8,7 +8,7 @@ from itagmpe.calibration.spectrum.spectral_fit import Fit, Fitter
 
 BEST, FREE_LEVEL = "best fit", "level free"
 SPREADING, KAPPA, MOMENT = "spreading held", "kappa held", "magnitudes shifted"
-SCALING = "stress drop scaled"
+SCALING, AMPLIFIED = "stress drop scaled", "amplification doubled"
 # Our choices of how far to go.
 EXPONENTS = (-0.7, -1.0, -1.3)
 KAPPA_STEP = 0.01
@@ -30,7 +30,10 @@ def alternatives(fitter: Fitter, misfit: Misfit, best: Fit) -> list[Alternative]
     free, values = list(best.free), best.values
     source = [name for name in free if name in SOURCE]
     loose = refit(values, [*free, LEVEL], {})
-    found = [Alternative(BEST, best), Alternative(FREE_LEVEL, loose)]
+    found = [Alternative(BEST, best)]
+    # Fitted moments, or a fitted amplification, leave no level to free.
+    if LEVEL in loose.free:
+        found.append(Alternative(FREE_LEVEL, loose))
     for exponent in EXPONENTS:
         held = {"spreading_near": exponent}
         if "hinge" in values:  # both sides turn together, or the far one would make up for it
@@ -44,6 +47,8 @@ def alternatives(fitter: Fitter, misfit: Misfit, best: Fit) -> list[Alternative]
     # A change of moment is no reason to change the path.
     for shift in (-MAGNITUDE_STEP, MAGNITUDE_STEP):
         found.append(Alternative(MOMENT, refit(values, source, {}, shift), shift))
+    if not fitter.is_anchored:
+        found.append(Alternative(AMPLIFIED, refit(values, source, {LEVEL: 2.0})))
     if "stress_drop" in free:
         found.append(Alternative(SCALING, refit(values, [*free, *fitter.level, SLOPE], {})))
     return found

@@ -5,6 +5,8 @@ eliminated exactly. That leaves a small system in the stations and nodes, which 
 linear in the records. Frequencies with the same records share it.
 """
 
+import copy
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -21,18 +23,19 @@ _LEAST_SMOOTHING = 1e-3
 _RIDGE = 1e-9
 
 
-class Scheme(NamedTuple):
+@dataclass(frozen=True, kw_only=True)
+class Scheme:
     nodes: Array
-    # The node at which the distance term is 0.
-    reference: int
-    # Bindi et al. 2004 find the distance terms first, with no site terms.
-    in_two_steps: bool
     # The weight of each second difference of the distance term, where a record's is 1.
     smoothing: float
+    # The node at which the distance term is 0.
+    reference: int = 0
+    # Bindi et al. 2004 find the distance terms first, with no site terms.
+    in_two_steps: bool = False
     # The stations whose mean term is held; all of them, if this is empty.
-    anchors: list[int]
+    anchors: list[int] = field(default_factory=list)
     # (anchors, frequencies): the terms at which they are held.
-    anchor_terms: Array
+    anchor_terms: Array = field(default_factory=lambda: np.empty(0))
 
 
 class Terms(NamedTuple):
@@ -71,7 +74,11 @@ class Block:
         return means
 
     def normal_equations(self, values: Array, weights: Array) -> tuple[Array, Array]:
-        """In the stations, then the nodes. `weights` go by event."""
+        """In the stations, then the nodes. `weights` go by event.
+
+        Eliminating the events is taking each one's mean from its records: with X the design, Σ
+        its sums by event and n their sizes, the matrix is Xᵀ·W·X − Σᵀ·(W/n)·Σ.
+        """
         weighted = _scaled_columns(self.transposed, weights[self.events])
         sums = _scaled_columns(self.event_sums_transposed, weights / np.maximum(self.sizes, 1))
         normal = (weighted @ self.design).toarray() - (sums @ self.event_sums).toarray()
@@ -106,34 +113,45 @@ class Inversion:
         second = max(scheme.smoothing, _LEAST_SMOOTHING) * _roughness(scheme.nodes)
         self.penalty = second.T @ second + _RIDGE * np.eye(len(scheme.nodes))
 
+    def with_magnitudes(self, magnitudes: Array | None) -> "Inversion":
+        """The regression makes no use of them, so nothing need be prepared again."""
+        other = copy.copy(self)
+        other.data = self.data.with_magnitudes(magnitudes)
+        return other
+
     def solve(self, values: Array, weights: Array | None = None) -> Terms:
         """`values` is (records, frequencies)."""
         data, nodes, width = self.data, len(self.scheme.nodes), values.shape[1]
         weights = np.ones(len(data.event_ids)) if weights is None else weights
         terms = Terms(
-            np.full((len(data.event_ids), width), np.nan),
-            np.full((len(data.station_ids), width), np.nan),
-            np.empty((nodes, width)),
-            np.empty((width, nodes, nodes)),
-            np.empty((width, nodes)),
-            np.zeros((width, nodes, nodes)),
+            source=np.full((len(data.event_ids), width), np.nan),
+            site=np.full((len(data.station_ids), width), np.nan),
+            path=np.empty((nodes, width)),
+            path_normal=np.empty((width, nodes, nodes)),
+            path_right=np.empty((width, nodes)),
+            path_leak=np.zeros((width, nodes, nodes)),
         )
         for block in self.blocks:
             self._solve_block(block, values[np.ix_(block.rows, block.columns)], weights, terms)
         return terms
 
     def _solve_block(self, block: Block, values: Array, weights: Array, terms: Terms) -> None:
+        """With the events eliminated, the site terms s and the distance terms d solve
+
+            S·s + C·d = u
+            Cᵀ·s + D·d = v
+
+        So s = S⁻¹·u − S⁻¹·C·d, and (D − Cᵀ·S⁻¹·C)·d = v − Cᵀ·S⁻¹·u. In two steps, the first leaves
+        the sites out: D·d = v. A source term is the mean of what s and d leave of its records.
+        """
         normal, right = block.normal_equations(values, weights)
-        count, columns = len(block.stations), block.columns
-        cross, path_normal, path_right = (
-            normal[:count, count:],
-            normal[count:, count:],
-            right[count:],
-        )
+        sites, nodes = slice(len(block.stations)), slice(len(block.stations), None)
+        cross, path_normal, path_right = normal[sites, nodes], normal[nodes, nodes], right[nodes]
         # A constant may pass from the sites to the sources; the 1 makes the sites add up to 0.
-        factor = cho_factor(normal[:count, :count] + 1, overwrite_a=True, check_finite=False)
-        solved = cho_solve(factor, np.hstack([cross, right[:count]]), check_finite=False)
-        site_per_path, site_alone = solved[:, : cross.shape[1]], solved[:, cross.shape[1] :]
+        factor = cho_factor(normal[sites, sites] + 1, overwrite_a=True, check_finite=False)
+        site_per_path = cho_solve(factor, cross, check_finite=False)
+        site_alone = cho_solve(factor, right[sites], check_finite=False)
+        columns = block.columns
         if self.scheme.in_two_steps:
             terms.path_leak[columns] = cross.T @ cross
         else:

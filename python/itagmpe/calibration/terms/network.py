@@ -8,8 +8,8 @@ from scipy.sparse.csgraph import connected_components
 
 from itagmpe.arrays import Array
 from itagmpe.calibration.amplitudes.data import Amplitudes
-from itagmpe.calibration.wording import listed
-from itagmpe.tabular.notes import Notes, counted
+from itagmpe.calibration.wording import MOST_NAMED
+from itagmpe.tabular.notes import Notes, Weight, counted, listed
 from itagmpe.tabular.spelling import suggestion
 
 # The stations' normal equations are dense: 200 MB at this many.
@@ -38,7 +38,7 @@ def station_places(data: Amplitudes, names: Sequence[str]) -> list[int]:
         if len(found) != 1:
             raise ValueError(
                 f"the reference station {name} is not one of the usable stations"
-                f"{suggestion(name, ids)}; they are {listed(ids)}"
+                f"{suggestion(name, ids)}; they are {listed(ids, MOST_NAMED)}"
             )
         places += found
     return places
@@ -74,12 +74,17 @@ def connected(data: Amplitudes, references: Sequence[str], notes: Notes) -> Ampl
     linked = data.only(np.isin(np.arange(len(data)), rows)[:, None])
     apart = ""
     if len(linked) < len(data):
+        events = listed(np.setdiff1d(data.event_ids, linked.event_ids), MOST_NAMED)
+        stations = listed(np.setdiff1d(data.station_ids, linked.station_ids), MOST_NAMED)
         apart = (
-            f"events {listed(np.setdiff1d(data.event_ids, linked.event_ids))} and stations "
-            f"{listed(np.setdiff1d(data.station_ids, linked.station_ids))} are disconnected: no "
-            "record links them to the largest set of events and stations"
+            f"events {events} and stations {stations} are disconnected: no record links them to "
+            "the largest set of events and stations"
         )
-        notes.add(f"The {apart}. Left out: {counted(len(data) - len(linked), 'record')}.")
+        notes.add(
+            f"The {apart}. Left out: {counted(len(data) - len(linked), 'record')}.",
+            "left out",
+            Weight.CHANGES,
+        )
     if not _is_enough(data, rows):
         raise ValueError(
             f"{counted(len(linked), 'record')} of {counted(len(linked.event_ids), 'event')} at "
@@ -88,7 +93,9 @@ def connected(data: Amplitudes, references: Sequence[str], notes: Notes) -> Ampl
             "records than events and stations together" + (f". The {apart}" if apart else "")
         )
     if lost := [name for name in data.station_ids[anchors] if name not in linked.station_ids]:
-        raise ValueError(f"the reference station {listed(lost)} cannot be used: the {apart}")
+        raise ValueError(
+            f"the reference station {listed(lost, MOST_NAMED)} cannot be used: the {apart}"
+        )
     return _by_frequency(linked, station_places(linked, list(data.station_ids[anchors])), notes)
 
 
@@ -97,17 +104,30 @@ def _by_frequency(data: Amplitudes, anchors: list[int], notes: Notes) -> Amplitu
     for all_rows, columns in alike_columns(data.present):
         rows, hertz = _largest_set(data, all_rows), listed(data.frequencies[columns])
         if not _is_enough(data, rows):
-            notes.add(f"Left out: {hertz} Hz, with too few connected records ({len(rows)}).")
+            notes.add(
+                f"Left out: {hertz} Hz, with too few connected records ({len(rows)}).",
+                "left out",
+                Weight.CHANGES,
+            )
         elif anchors and not np.isin(anchors, data.stations[rows]).any():
-            notes.add(f"Left out: {hertz} Hz, where no reference station has a connected record.")
+            notes.add(
+                f"Left out: {hertz} Hz, where no reference station has a connected record.",
+                "left out",
+                Weight.CHANGES,
+            )
         else:
             keep[np.ix_(rows, columns)] = True
             if len(apart := np.setdiff1d(all_rows, rows)):
-                names = listed(map(data.record_name, apart))
-                notes.add(f"At {hertz} Hz these records are disconnected, and left out: {names}.")
+                names = listed(map(data.record_name, apart), MOST_NAMED)
+                notes.add(
+                    f"At {hertz} Hz these records are disconnected, and left out: {names}.",
+                    "left out",
+                    Weight.CHANGES,
+                )
     if (count := int(keep.any(axis=0).sum())) < FEWEST_FREQUENCIES:
+        reference = " and a reference station" if anchors else ""
         raise ValueError(
             f"it takes {FEWEST_FREQUENCIES} frequencies with enough connected records"
-            f"{' and a reference station' * bool(anchors)} to fit a spectrum, and there are {count}"
+            f"{reference} to fit a spectrum, and there are {count}"
         )
     return data.only(keep)

@@ -8,8 +8,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from itagmpe.arrays import Array
-from itagmpe.calibration.wording import listed
-from itagmpe.tabular.notes import Notes
+from itagmpe.tabular.notes import Notes, listed
 
 # The chapter's usual reference distance, in km.
 USUAL_REFERENCE = 40.0
@@ -76,7 +75,7 @@ def occupied_nodes(nodes: Sequence[float], distances: Array, notes: Notes) -> Ar
     given = np.array(nodes, float)
     is_empty = np.asarray(linear_weights(distances, given).sum(axis=0)).ravel() < 1e-9
     if is_empty.any():
-        notes.add(f"The nodes at {listed(given[is_empty])} km are empty, and left out.")
+        notes.add(f"The nodes at {listed(given[is_empty])} km are empty, and left out.", "nodes")
     if (~is_empty).sum() < 2:
         raise ValueError("the records lie at one node alone; give other --nodes")
     occupied: Array = given[~is_empty]
@@ -88,5 +87,6 @@ def name_gaps(distances: Array, notes: Notes) -> None:
     for i in np.flatnonzero(ordered[1:] > _WIDEST_GAP * ordered[:-1] + 2):
         notes.add(
             f"There is a gap in distance: no record lies between {ordered[i]:.4g} and "
-            f"{ordered[i + 1]:.4g} km. Nodes there would be empty, and the model interpolates."
+            f"{ordered[i + 1]:.4g} km. Nodes there would be empty, and the model interpolates.",
+            "nodes",
         )

@@ -9,8 +9,8 @@ from itagmpe.calibration.amplitudes.data import Amplitudes
 from itagmpe.calibration.terms.inversion import Inversion, Scheme
 from itagmpe.calibration.terms.network import connected
 from itagmpe.calibration.terms.nodes import suitable_nodes
-from itagmpe.calibration.wording import listed
-from itagmpe.tabular.notes import Notes
+from itagmpe.calibration.wording import MOST_NAMED
+from itagmpe.tabular.notes import Notes, Weight, listed
 
 # Our test: this many deviations and this factor off the terms.
 _DEVIATIONS = 6.0
@@ -37,7 +37,7 @@ def without_outliers(data: Amplitudes, notes: Notes) -> Amplitudes:
     records: list[str] = []
     cells: list[str] = []
     while True:
-        scheme = Scheme(suitable_nodes(data.distances, None), 0, False, 1.0, [], np.empty(0))
+        scheme = Scheme(nodes=suitable_nodes(data.distances, None), smoothing=1.0)
         inversion, values = Inversion(data, scheme), data.logarithm()
         residuals = inversion.residuals(values, inversion.solve(values))
         offsets = np.nanmedian(residuals, axis=1, keepdims=True)
@@ -58,7 +58,9 @@ def without_outliers(data: Amplitudes, notes: Notes) -> Amplitudes:
         if names:
             notes.add(
                 f"Left out, as far from what their event, station and distance give ({cause}?): "
-                f"{listed(names)}."
+                f"{listed(names, MOST_NAMED)}.",
+                "left out",
+                Weight.CHANGES,
             )
     return data
 

@@ -14,8 +14,7 @@ from itagmpe.calibration.terms.nodes import (
     usual_reference,
 )
 from itagmpe.calibration.terms.outliers import without_outliers
-from itagmpe.calibration.wording import listed
-from itagmpe.tabular.notes import Notes, counted
+from itagmpe.tabular.notes import Notes, Weight, counted, listed
 
 
 def prepared(data: Amplitudes, settings: Settings, notes: Notes) -> Inversion:
@@ -25,7 +24,11 @@ def prepared(data: Amplitudes, settings: Settings, notes: Notes) -> Inversion:
         if not is_inside.any():
             raise ValueError(f"no record lies within the nodes, {first:g} to {last:g} km")
         if outside := int((~is_inside).sum()):
-            notes.add(f"Left out: {counted(outside, 'record')} outside {first:g} to {last:g} km.")
+            notes.add(
+                f"Left out: {counted(outside, 'record')} outside {first:g} to {last:g} km.",
+                "left out",
+                Weight.CHANGES,
+            )
         data = data.only(is_inside[:, None])
     data = without_outliers(connected(data, settings.reference_stations, notes), notes)
     if settings.reference_hv:
@@ -37,10 +40,15 @@ def prepared(data: Amplitudes, settings: Settings, notes: Notes) -> Inversion:
     anchor_terms = np.zeros((len(anchors), len(data.frequencies)))
     if settings.reference_hv:
         anchor_terms = _ln_ratios(data, anchors)
-    is_git = settings.method == GIT
-    return Inversion(
-        data, Scheme(nodes, reference, is_git, settings.smoothing, anchors, anchor_terms)
+    scheme = Scheme(
+        nodes=nodes,
+        smoothing=settings.smoothing_weight,
+        reference=reference,
+        in_two_steps=settings.method == GIT,
+        anchors=anchors,
+        anchor_terms=anchor_terms,
     )
+    return Inversion(data, scheme)
 
 
 def _ln_ratios(data: Amplitudes, stations: list[int]) -> Array:
@@ -58,12 +66,16 @@ def _with_reference_ratio(data: Amplitudes, settings: Settings, notes: Notes) ->
         raise ValueError("--reference-hv: a reference station has no vertical amplitudes")
     if not is_known.all():
         hertz = listed(data.frequencies[~is_known])
-        notes.add(f"Left out: {hertz} Hz, where a reference station has no H/V.")
+        notes.add(
+            f"Left out: {hertz} Hz, where a reference station has no H/V.",
+            "left out",
+            Weight.CHANGES,
+        )
     return data.only(is_known[None, :])
 
 
 def _nodes(data: Amplitudes, settings: Settings, notes: Notes) -> tuple[Array, int]:
-    """And the place of the reference among them."""
+    """Chooses the nodes, and the place of the reference distance among them."""
     reference = settings.reference_distance
     usual = 0.0 if settings.method == GIT else usual_reference(data.distances)
     if settings.nodes:
@@ -79,6 +91,7 @@ def _nodes(data: Amplitudes, settings: Settings, notes: Notes) -> tuple[Array, i
     if not settings.nodes:
         notes.add(
             f"Assumed: distance nodes at {listed(nodes)} km, to suit the records, with the "
-            f"distance term 0 at {nodes[place]:g} km (see --nodes and --reference-distance)."
+            f"distance term 0 at {nodes[place]:g} km (see --nodes and --reference-distance).",
+            "nodes",
         )
     return nodes, place

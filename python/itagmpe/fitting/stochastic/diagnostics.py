@@ -3,50 +3,23 @@
 import itertools
 
 import numpy as np
-import pandas as pd
 
-from itagmpe.fitting.stochastic.observations import ln_medians
+from itagmpe.calibration.estimates import AT_LIMIT, UNRESOLVED
 from itagmpe.fitting.stochastic.study import Study
-from itagmpe.fitting.stochastic.unknowns import LARGE, PARAMETERS
-from itagmpe.flatfiles.flatfile import Flatfile
-from itagmpe.measures import PGA, PGV, spectral
+from itagmpe.fitting.stochastic.unknowns import PARAMETERS
 from itagmpe.models.stochastic.site_classes import TABLE
-from itagmpe.tabular.notes import Notes, counted, listed
+from itagmpe.tabular.notes import Notes, Weight, listed
 
-FITTED, AT_LIMIT, UNRESOLVED = "fitted", "at its limit", "not resolved"
-# Of the standard error that the prior alone gives.
-_VAGUE = 0.7
 _STRONG_CORRELATION = 0.7
-_FEW_EVENTS = 10
+_FEW_EVENTS = _FEW_RESAMPLES = 10
 _NARROW_SPAN = 3.0
-# A factor of 1.5.
-_NOTABLE_BIAS = 0.4
 
 
-def status(done: Study, name: str) -> str:
-    if name not in done.problem.free:
-        return "fixed" if name in done.request.held else "assumed"
-    if np.isclose(done.best.values[name], PARAMETERS[name].sought, rtol=1e-3, atol=1e-6).any():
-        return AT_LIMIT
-    return UNRESOLVED if done.vagueness[name] > _VAGUE else FITTED
-
-
-def correlations(done: Study) -> pd.DataFrame:
-    """Of the resamples; for stress drop, Q0 and the hinge, of their logarithms."""
-    return pd.DataFrame({x: done.draws[x].map(PARAMETERS[x].scaled) for x in done.draws}).corr()
-
-
-def diagnose(done: Study, records: Flatfile) -> None:
-    notes = records.notes
-    if count := int(records.is_not_mw()[done.problem.data.rows].sum()):
-        notes.add(
-            f"The magnitude of {counted(count, 'record')} is not Mw, but is taken as Mw: the "
-            "stress drop absorbs the difference, and a hazard job inherits it."
-        )
+def diagnose(done: Study, notes: Notes) -> None:
+    """The details. What decides whether the model can be used is in the verdict."""
     _assumptions(done, notes)
     _coverage(done, notes)
     _resolution(done, notes)
-    _behaviour(done, notes)
 
 
 def _assumptions(done: Study, notes: Notes) -> None:
@@ -57,75 +30,60 @@ def _assumptions(done: Study, notes: Notes) -> None:
         if name not in done.request.held
     ]
     if assumed:
-        notes.add(f"Assumed, not fitted: {listed(assumed)} (see --fix).")
+        notes.add(f"Assumed, not fitted: {listed(assumed)} (see --fix).", "assumed")
     if done.request.prior.narrowing > 1:
-        notes.add("The parameters, τ and φ are drawn towards those of the prior that was given.")
-    site = ", and the site term a multiple of ITA10's" * (options.get(TABLE) == "ita10")
+        note = "The parameters, τ and φ are drawn towards those of the prior that was given."
+        notes.add(note, "prior", Weight.CHANGES)
+    site = ", and the site term a multiple of ITA10's" if options.get(TABLE) == "ita10" else ""
     notes.add(
         f"The distance is {options['distance']}{site}. The parameters are effective values that "
-        "hold together, not measurements of the crust."
+        "hold together, not measurements of the crust.",
+        "assumed",
     )
 
 
 def _coverage(done: Study, notes: Notes) -> None:
     data = done.problem.data
     if data.events < _FEW_EVENTS:
-        notes.add(
-            f"With {data.events} events, τ and the resampled uncertainties are too low to trust."
-        )
+        note = f"With {data.events} events, τ and the resampled uncertainties are too low to trust."
+        notes.add(note, "resamples", Weight.CHANGES)
     low, high = np.percentile(np.hypot(data.distance, done.best.values["pseudo_depth"]), [5, 95])
     if high < _NARROW_SPAN * low:
         notes.add(
             "The range of distance is too narrow to tell spreading from Q: nine records in ten "
-            f"lie {low:.3g} to {high:.3g} km from the point source."
+            f"lie {low:.3g} to {high:.3g} km from the point source.",
+            "path",
+            Weight.CHANGES,
         )
-    if data.magnitude.max() < 5.5 and LARGE in done.problem.free:
-        notes.add(
-            f"The data end at magnitude {data.magnitude.max():g}, so {LARGE} is extrapolated."
-        )
-    periods = [measure.period for measure in data.measures if measure.kind == "SA"]
-    if len(periods) < 3:
+    if sum(measure.kind == "SA" for measure in data.measures) < 3:
         notes.add(
             "Fewer than 3 periods are fitted, so the spectrum's shape is largely assumed, and the "
-            "nearest measure's τ and φ serve at every period (see --imts)."
+            "nearest measure's τ and φ serve at every period (see --imts).",
+            "periods",
+            Weight.CHANGES,
         )
 
 
 def _resolution(done: Study, notes: Notes) -> None:
-    if not done.best.has_settled:
-        notes.add_first("The fit did not settle; hold a parameter with --fix.")
-    for kind, words in (
+    draws = done.estimates.draws
+    for status, words in (
         (UNRESOLVED, "Not resolved by the data, and so resting on the prior"),
         (AT_LIMIT, "At a limit of the search, so not estimated"),
     ):
-        if names := [name for name in done.problem.free if status(done, name) == kind]:
-            notes.add(f"{words}: {listed(names)}.")
-    if not len(done.draws):
-        notes.add("With no resamples there are no uncertainties, and the tree has one branch.")
-    table = correlations(done)
+        if names := done.estimates.having(status):
+            notes.add(f"{words}: {listed(names)}.", "resolution", Weight.CHANGES)
+    if not len(draws):
+        note = "With no resamples there are no uncertainties, and a tree has one branch."
+        notes.add(note, "resamples")
+    note = (
+        "Q trades off against spreading, and stress drop against κ and moment (see tradeoffs.csv)."
+    )
+    table = done.estimates.correlations().set_index("parameter")
     strong = [
         f"{a} with {b} ({table[a][b]:+.2f})"
         for a, b in itertools.combinations(table, 2)
-        if abs(table[a][b]) > _STRONG_CORRELATION and len(done.draws) >= 10
+        if abs(table[a][b]) > _STRONG_CORRELATION
     ]
-    notes.add(
-        "Q trades off against spreading, and stress drop against κ and moment (see tradeoffs.csv)."
-        + f" Strongly correlated among the resamples: {', '.join(strong)}." * bool(strong)
-    )
-
-
-def _behaviour(done: Study, notes: Notes) -> None:
-    data = done.problem.data
-    biases = zip(data.measures, np.nanmean(done.best.residuals, axis=1), strict=True)
-    if far := [f"{np.exp(y):.2g} for {x}" for x, y in biases if abs(y) > _NOTABLE_BIAS]:
-        notes.add(f"The form fits poorly: the mean of recorded over predicted is {listed(far)}.")
-    magnitude, distance = np.meshgrid(np.linspace(4, 7.5, 8), np.linspace(0, 300**0.5, 25) ** 2)
-    measures = [PGA, PGV, *map(spectral, (0.1, 1, 3))]
-    mean = ln_medians(done.options(), measures, magnitude.ravel(), distance.ravel())
-    grid = mean.reshape(len(measures), *magnitude.shape)
-    if np.diff(grid, axis=1).max() > 1e-6:
-        notes.add_first("The model rises with distance somewhere within 300 km (see --fix).")
-    if np.diff(grid, axis=2).min() < 0:
-        notes.add_first(
-            "The model falls with magnitude somewhere from 4 to 7.5 (hold stress_drop)."
-        )
+    if strong and len(draws) >= _FEW_RESAMPLES:
+        note += f" Strongly correlated among the resamples: {listed(strong)}."
+    notes.add(note, "trade-offs")

@@ -8,35 +8,16 @@ import numpy as np
 import pandas as pd
 
 from itagmpe.arrays import Array
-from itagmpe.fitting.stochastic.diagnostics import correlations, status
 from itagmpe.fitting.stochastic.observations import ln_medians
 from itagmpe.fitting.stochastic.study import Study, alternatives
-from itagmpe.fitting.stochastic.unknowns import PARAMETERS, WIDTHS, model_options
+from itagmpe.fitting.stochastic.unknowns import WIDTHS, model_options
 from itagmpe.flatfiles.flatfile import Flatfile
 from itagmpe.measures import PGA
-from itagmpe.models.options import is_number
 from itagmpe.models.stochastic.rvt import WeakMotionRVT
 from itagmpe.models.stochastic.site_classes import SCALE, TABLE
 
 # The edges of the distance terms' bins, in km.
 _EDGES = np.array([0, 5, 10, 15, 20, 30, 40, 50, 70, 100, 140, 200, 300, 500, 1000, 20_001.0])
-
-
-def uncertainties(done: Study) -> pd.DataFrame:
-    rows = []
-    for name, parameter in PARAMETERS.items():
-        if name == SCALE and TABLE not in done.problem.options and name not in done.request.held:
-            continue
-        value, draws = done.best.values[name], done.draws.get(name, pd.Series(dtype=float))
-        numbers = [
-            value if is_number(value) else math.nan,
-            draws.std(),
-            *draws.quantile([0.05, 0.95]),
-        ]
-        rows.append([name, *map(float, numbers), parameter.unit, status(done, name)])
-    return pd.DataFrame(
-        rows, columns=["parameter", "value", "std", "low", "high", "unit", "status"]
-    )
 
 
 def deviations(done: Study) -> pd.DataFrame:
@@ -118,9 +99,9 @@ def tables(done: Study, records: Flatfile) -> dict[str, pd.DataFrame]:
     )
     bins = _EDGES[np.digitize(data.distance, _EDGES) - 1]
     return {
-        "uncertainties": uncertainties(done),
+        "uncertainties": done.estimates.uncertainties(),
         "deviations": deviations(done),
-        "correlations": correlations(done).rename_axis("parameter").reset_index(),
+        "correlations": done.estimates.correlations(),
         "tradeoffs": tradeoffs(done),
         "source_terms": sources,
         "site_terms": _terms(done, _site_keys(done, records)),

@@ -16,7 +16,7 @@ from itagmpe.models.description import GEOMETRIC_MEAN, ROTD50
 from itagmpe.models.stochastic.deviations import PERIOD_RANGE
 from itagmpe.models.stochastic.rvt import WeakMotionRVT
 from itagmpe.statistics.random_effects import can_split
-from itagmpe.tabular.notes import counted
+from itagmpe.tabular.notes import Weight, counted
 
 # Without a list of measures, the flatfile's nearest period to each of these is fitted.
 USUAL_PERIODS = (0.05, 0.1, 0.2, 0.3, 0.5, 1.0, 2.0, 3.0)
@@ -24,7 +24,7 @@ USUAL_PERIODS = (0.05, 0.1, 0.2, 0.3, 0.5, 1.0, 2.0, 3.0)
 FEWEST_RECORDS = 20
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Observations:
     """`motion` is ln Y as (measures, records), NaN where unusable; `rows` index the flatfile."""
 
@@ -85,7 +85,9 @@ def usual_measures(records: Flatfile, component: str | None) -> list[Measure]:
     there = {x: y for x in (PGA, PGV, *map(spectral, nearest)) if (y := stated(x))}
     measures = [x for x in there if _are_alike(there[x], [*there.values()][-1])]
     if measures:
-        records.notes.add(f"The measures fitted are {', '.join(map(str, measures))} (see --imts).")
+        records.notes.add(
+            f"The measures fitted are {', '.join(map(str, measures))} (see --imts).", "measures"
+        )
     return measures or [PGA]
 
 
@@ -98,7 +100,7 @@ def usual_distance(records: Flatfile) -> str:
 def observations(
     records: Flatfile, measures: Sequence[Measure], wanted: str | None, distance: str, by_vs30: bool
 ) -> Observations:
-    names = ("mag", distance, *["vs30"] * by_vs30)
+    names = ("mag", distance, "vs30") if by_vs30 else ("mag", distance)
     complete, events = complete_rows(records, {name: records[name] for name in names})
     found, component = _component(records, measures, wanted or GEOMETRIC_MEAN)
     motion = np.array([records.ln_motion(measure, found[measure]) for measure in measures])
@@ -113,14 +115,14 @@ def observations(
             )
     rows = np.flatnonzero(complete & ~np.isnan(motion).all(axis=0))
     return Observations(
-        measures,
-        component,
-        rows,
-        motion[:, rows],
-        records["mag"][rows],
-        records[distance][rows],
-        records["vs30"][rows] if by_vs30 else None,
-        np.unique(events[rows], return_inverse=True)[1],
+        measures=measures,
+        component=component,
+        rows=rows,
+        motion=motion[:, rows],
+        magnitude=records["mag"][rows],
+        distance=records[distance][rows],
+        vs30=records["vs30"][rows] if by_vs30 else None,
+        event=np.unique(events[rows], return_inverse=True)[1],
     )
 
 
@@ -130,7 +132,9 @@ def _component(
     """What is read for each measure, and what the model declares."""
     found = {measure: records.component_for(measure, wanted) for measure in measures}
     if UNSTATED in found.values():
-        records.notes.add(f"The flatfile does not state its component; it is taken as {wanted}.")
+        records.notes.add(
+            f"The flatfile does not state its component; it is taken as {wanted}.", "component"
+        )
     stated = {measure: wanted if each == UNSTATED else each for measure, each in found.items()}
     component = stated[measures[-1]]
     for measure, each in stated.items():
@@ -140,7 +144,13 @@ def _component(
                 f"{component}; one spectrum cannot give both, so choose with --imts"
             )
         if each != component:
-            records.notes.add(f"{measure} is read as {each}, and taken as {component}.")
+            records.notes.add(
+                f"{measure} is read as {each}, and taken as {component}.", "component"
+            )
     if component != wanted:
-        records.notes.add(f"The flatfile lacks the {wanted} component; the fit is of {component}.")
+        records.notes.add(
+            f"The flatfile lacks the {wanted} component; the fit is of {component}.",
+            "component",
+            Weight.CHANGES,
+        )
     return found, component

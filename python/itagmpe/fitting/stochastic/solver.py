@@ -48,6 +48,19 @@ class Solution(NamedTuple):
     has_settled: bool = False
 
 
+def whiten(residuals: Array, events: Array, tau: float, phi: float) -> Array:
+    """Makes residuals independent, with a variance of 1.
+
+    An event's n residuals have the covariance φ²·I + τ²·11ᵀ. Its inverse square root takes
+    1 − φ/√(φ² + nτ²) of their mean from each, and divides by φ.
+    """
+    counts = np.maximum(np.bincount(events), 1)
+    means = np.bincount(events, residuals) / counts
+    shrinkage = 1 - phi / np.sqrt(phi**2 + counts * tau**2)
+    white: Array = (residuals - (shrinkage * means)[events]) / phi
+    return white
+
+
 @dataclass(frozen=True)
 class Problem:
     data: Observations
@@ -88,14 +101,13 @@ class Problem:
         return np.array([self.prior.narrowing * scaled[x] / WIDTHS[x] for x in self.free])
 
     def whitened(self, residuals: Array, scatter: Scatter) -> Array:
-        """Independent, and 0 where unusable. A record's measures, being alike, count as one."""
-        event, out = self.data.event, np.nan_to_num(residuals)
-        for row, usable, tau, phi in zip(out, self.data.usable, *scatter, strict=True):
-            sizes = np.maximum(np.bincount(event, usable), 1)
-            shares = (1 - (1 + sizes * (tau / phi) ** 2) ** -0.5) / sizes
-            row -= usable * (shares * np.bincount(event, row))[event]
-            row /= phi * math.sqrt(len(out))
-        return out
+        """Whitens each measure, leaving 0 where a record is unusable."""
+        white = np.zeros_like(residuals)
+        for index, usable in enumerate(self.data.usable):
+            events, tau, phi = self.data.event[usable], scatter.tau[index], scatter.phi[index]
+            white[index, usable] = whiten(residuals[index, usable], events, tau, phi)
+        # A record's measures are so alike that together they count as one.
+        return white / math.sqrt(len(residuals))
 
     def misfit(self, solution: Solution) -> float:
         """The records' χ²."""

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from itagmpe.calibration import estimates
+from itagmpe.calibration.estimates import Estimates, resample_counts
 from itagmpe.calibration.parameters import Values
 from itagmpe.calibration.spectrum import tradeoffs
 from itagmpe.fitting.refit import span
@@ -24,6 +26,7 @@ from itagmpe.measures import Measure
 from itagmpe.models.stochastic.deviations import PEAK_PERIODS
 from itagmpe.models.stochastic.parameters_file import rounded
 from itagmpe.models.stochastic.site_classes import SCALE, TABLE
+from itagmpe.tabular.notes import Weight
 from itagmpe.tabular.progress import progress
 
 _RESAMPLE_STEPS = 10
@@ -31,6 +34,8 @@ _RESAMPLE_STEPS = 10
 # derivatives, which saves nine tenths of the work.
 _MANY_RECORDS, _MANY_EVENTS = 1000, 30
 _SPREADING_STEP = 0.15
+# A parameter is not resolved if its standard error is above this share of the prior's alone.
+_VAGUE = 0.7
 
 
 class Request(NamedTuple):
@@ -49,10 +54,7 @@ class Study(NamedTuple):
     request: Request
     problem: Problem
     best: Solution
-    # A row per resample, and a column per fitted parameter.
-    draws: pd.DataFrame
-    # Each fitted parameter's standard error over that of the prior alone.
-    vagueness: dict[str, float]
+    estimates: Estimates
 
     def options(self) -> dict[str, Any]:
         """What parameters.toml holds."""
@@ -67,26 +69,33 @@ class Study(NamedTuple):
             options[name] = sorted(rows) or None
         return {key: rounded(value) for key, value in options.items() if value is not None}
 
-    def stress_drop_deviations(self) -> list[float]:
-        """Of its logarithm at each magnitude; 0 where it is held or not resampled."""
-        return [
-            float(np.log(self.draws[name]).std()) if name in self.draws and len(self.draws) else 0.0
-            for name in STRESS_MAGNITUDES
-        ]
-
 
 def study(records: Flatfile, request: Request) -> Study:
     problem = _problem(records, request)
     best = solve(problem, request.prior.values | request.held)
-    if not problem.free:
-        return Study(request, problem, best, pd.DataFrame(), {})
-    tangent = Tangent(problem, best)
-    draws = pd.DataFrame(
-        _resamples(tangent, best, request), columns=list(problem.free), dtype=float
-    )
+    status = {
+        name: estimates.FIXED if name in request.held else estimates.ASSUMED
+        for name in PARAMETERS
+        if name != SCALE or TABLE in problem.options or name in request.held
+    }
+    draws = pd.DataFrame()
+    if problem.free:
+        tangent = Tangent(problem, best)
+        resamples = _resamples(tangent, best, request)
+        draws = pd.DataFrame(resamples, columns=list(problem.free), dtype=float)
+        status |= _status_of_free(tangent, best)
+    found = Estimates(parameters=PARAMETERS, values=best.values, status=status, draws=draws)
+    return Study(request, problem, best, found)
+
+
+def _status_of_free(tangent: Tangent, best: Solution) -> dict[str, str]:
     with_data, without = (np.linalg.inv(tangent.information(x)).diagonal() for x in (1.0, 0.0))
-    vagueness = dict(zip(problem.free, np.sqrt(with_data / without).tolist(), strict=True))
-    return Study(request, problem, best, draws, vagueness)
+    status = {}
+    for name, share in zip(tangent.problem.free, np.sqrt(with_data / without), strict=True):
+        status[name] = estimates.UNRESOLVED if share > _VAGUE else estimates.FITTED
+        if np.isclose(best.values[name], PARAMETERS[name].sought, rtol=1e-3, atol=1e-6).any():
+            status[name] = estimates.AT_LIMIT
+    return status
 
 
 def _problem(records: Flatfile, request: Request) -> Problem:
@@ -97,7 +106,8 @@ def _problem(records: Flatfile, request: Request) -> Problem:
     if by_vs30:
         options[TABLE] = table
     elif SCALE not in held:
-        records.notes.add("The flatfile has no Vs30, so the model is for its average site.")
+        note = "The flatfile has no Vs30, so the model is for its average site."
+        records.notes.add(note, "site", Weight.CHANGES)
     measures = request.measures or usual_measures(records, request.component)
     data = observations(records, measures, request.component, options["distance"], bool(by_vs30))
     free = [name for name in WIDTHS if name not in held and (by_vs30 or name != SCALE)]
@@ -109,7 +119,7 @@ def _resamples(tangent: Tangent, best: Solution, request: Request) -> Iterator[V
     random, data = np.random.default_rng(request.seed), tangent.problem.data
     stays_near = len(data.rows) >= _MANY_RECORDS and data.events >= _MANY_EVENTS
     for _ in progress(range(request.bootstrap), "Resampling"):
-        counts = np.bincount(random.integers(data.events, size=data.events), minlength=data.events)
+        counts = resample_counts(random, data.events)
         pull, solution = random.standard_normal(len(tangent.problem.free)), best
         for _ in range(_RESAMPLE_STEPS):
             is_valid = stays_near or solution is best

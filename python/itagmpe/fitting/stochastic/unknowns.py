@@ -1,18 +1,15 @@
 """The parameters of the fit, what is believed of them beforehand, and the model that they make."""
 
-import re
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from itagmpe.calibration import parameters as shared
 from itagmpe.calibration.parameters import Parameter, Values
-from itagmpe.models.options import Options
+from itagmpe.models.stochastic.doubts import DOUBTFUL
+from itagmpe.models.stochastic.naming import options_named_by
 from itagmpe.models.stochastic.site_classes import SCALE, SCALE_RANGE, TABLE
 from itagmpe.models.stochastic.spectrum import Spectrum
 from itagmpe.models.table import Table
-from itagmpe.tabular.spelling import suggestion
-from itagmpe.tabular.text_files import FilePath
 
 SMALL, LARGE = "stress_drop_4", "stress_drop_6.5"
 STRESS_MAGNITUDES = {SMALL: 4.0, LARGE: 6.5}
@@ -52,25 +49,20 @@ class Prior(NamedTuple):
     deviations: Table = Table({})
     # The keys that are kept as they are, as the values have their meaning with those alone.
     options: Mapping[str, Any] = {}
+    # Its own, unless that is usable.
+    verdict: str = ""
 
 
 def usual_prior() -> Prior:
     return Prior({name: each.usual for name, each in PARAMETERS.items()})
 
 
-def _options_of(given: FilePath | tuple[str, Mapping[str, Any]]) -> Mapping[str, Any]:
-    if isinstance(given, tuple):
-        return given[1]
-    is_name = re.fullmatch(r"[\w -]+", str(given)) and not Path(str(given)).is_file()
-    return {"preset" if is_name else "parameters_file": given}
-
-
-def prior_of(given: FilePath | tuple[str, Mapping[str, Any]] | None) -> Prior:
-    """From a preset's name, a parameters file, or the "model" of an earlier fit."""
+def prior_of(given: Any) -> Prior:
+    """From a preset's name, or an earlier result: its folder, file, DataFrame or "model"."""
     if given is None:
         return usual_prior()
     try:
-        spectrum = Spectrum(_options_of(given))
+        spectrum = Spectrum(options_named_by(given))
     except ValueError as error:
         raise ValueError(f"--prior: {error}") from None
     keys, parameters = spectrum.model.options.given, spectrum.parameters
@@ -87,33 +79,16 @@ def prior_of(given: FilePath | tuple[str, Mapping[str, Any]] | None) -> Prior:
     values["path_duration"] = float(spectrum.path_duration(100)) / 100
     values[SCALE] = keys.get(SCALE, 1.0)
     kept = {name: keys[name] for name in ("rms_duration", "fmax", TABLE) if name in keys}
-    return Prior(
-        values, _NEARER, spectrum.model.own_deviations, kept | {"distance": spectrum.distance}
-    )
+    kept["distance"] = spectrum.distance
+    verdict = str(keys.get("verdict", DOUBTFUL)) if spectrum.model.doubt else ""
+    return Prior(values, _NEARER, spectrum.model.own_deviations, kept, verdict)
 
 
-def held_values(fix: Mapping[str, Any]) -> Values:
-    """`stress_drop` holds it at every magnitude."""
-    held: Values = {}
-    for given, value in fix.items():
-        name = str(given).strip().lower().replace("-", "_")
-        if name in _OWN:
-            try:
-                value = float(value)
-            except (TypeError, ValueError):
-                value = str(value)
-            options = Options("--fix", {name: value}, [name])
-            held[name] = options.number(name, *_OWN[name].allowed, _OWN[name].unit)
-        elif name == "stress_drop" or name in STRESS_MAGNITUDES:
-            [number] = shared.held_values({"stress_drop": value}).values()
-            held |= dict.fromkeys(STRESS_MAGNITUDES if name == "stress_drop" else [name], number)
-        elif name in PARAMETERS:
-            held |= shared.held_values({name: value})
-        else:
-            names = ["stress_drop", *PARAMETERS]
-            raise ValueError(
-                f"--fix: {given}{suggestion(name, names)} is not one of {', '.join(names)}"
-            )
+def held_values(fix: Mapping[str, Any] | None) -> Values:
+    """`stress_drop` holds it at every magnitude, unless that magnitude's own is given."""
+    held = shared.held_parameters(fix, {"stress_drop": PARAMETERS[SMALL]} | PARAMETERS)
+    if "stress_drop" in held:
+        return dict.fromkeys(STRESS_MAGNITUDES, held.pop("stress_drop")) | held
     return held
 
 

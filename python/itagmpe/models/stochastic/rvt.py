@@ -1,7 +1,7 @@
 """Relations from source, path and site parameters, by random vibration theory."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from itagmpe import _core
@@ -17,6 +17,7 @@ from itagmpe.models.stochastic.parameters_file import read_parameters_file, with
 from itagmpe.models.stochastic.presets import PRESETS, Preset
 from itagmpe.models.stochastic.site_classes import SCALE, TABLE, definitions
 from itagmpe.models.table import Table
+from itagmpe.tabular.notes import Note, Weight
 
 FREQUENCY_RANGE = (0.001, 1000.0)
 DISTANCES = ("rhypo", "rrup", "rjb", "repi")
@@ -107,20 +108,21 @@ class WeakMotionRVT(Model):
         return merged
 
     def assumptions(self) -> list[str]:
-        notes = list(unusual_values(self.parameters, self.chosen))
+        return list(self.assumed())
+
+    def assumed(self) -> Iterator[Note]:
+        for text in unusual_values(self.parameters, self.chosen):
+            yield Note(text, "unit", Weight.CHANGES)
         if self.sigma is None and not self.own_deviations.periods:
-            notes.append("the method gives no sigma, so ITA10's is borrowed (set sigma)")
+            yield Note("the method gives no sigma, so ITA10's is borrowed (set sigma)", "sigma")
         if "amplification" not in self.chosen and not self.fields.site:
             value = self.options.given.get("amplification", 1)
-            notes.append(
-                f"Vs30 is ignored, and every site amplifies by {value} (set amplification)"
-            )
+            text = f"Vs30 is ignored, and every site amplifies by {value} (set amplification)"
+            yield Note(text, "site")
         has_depth = "pseudo_depth" in self.options or self.parameters["distance_floor"] > 1
         if self.fields.distance in ("rjb", "repi") and not has_depth:
-            notes.append(
-                f"with {self.fields.distance} the source lies at the surface (set pseudo_depth)"
-            )
-        return notes
+            text = f"with {self.fields.distance} the source lies at the surface (set pseudo_depth)"
+            yield Note(text, "depth")
 
     def check(self, measure: Measure, table: Table | None = None) -> None:
         low, high = FREQUENCY_RANGE

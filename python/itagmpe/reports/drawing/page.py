@@ -71,11 +71,14 @@ class Page:
         self.beside: dict[str, bytes] = {}
         self.parts: list[str | Callable[[], Iterable[bytes]]] = []
         self._answers: list[str] = []
+        self._reasons: list[str] = []
         self._headings: list[str] = []
         self._opening: int | None = None
 
-    def answer(self, text: str) -> None:
+    def answer(self, text: str, reasons: Sequence[str] = ()) -> None:
+        """A note that is the answer, or one of its `reasons`, is not shown again."""
         self._answers.append(text)
+        self._reasons += reasons
 
     def end_opening(self) -> None:
         """The cautions and the contents go here. The first figure does this, unless it is done."""
@@ -127,7 +130,9 @@ class Page:
             f"<h1>{text_of(self.title)}</h1>"
         )
         answers = [f'<p class="answer">{text_of(text)}</p>' for text in self._answers]
-        cautions = [x for x in notes if x.weight > Weight.ASSUMED and x not in self._answers]
+        answers += [_items(self._reasons)] if self._reasons else []
+        said = {*self._answers, *self._reasons}
+        cautions = [x for x in notes if x.weight > Weight.ASSUMED and x not in said]
         assumed = [x for x in notes if x.weight == Weight.ASSUMED]
         opening = self._opening or 0
         for part in (
