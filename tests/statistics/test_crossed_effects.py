@@ -58,6 +58,31 @@ def test_it_is_the_dense_likelihoods_maximum(events, stations, restricted):
         assert_allclose(terms.slopes, cross @ inverse @ design.T, atol=1e-12)
 
 
+def test_a_long_chain_of_earthquakes_is_solved_in_blocks():
+    """Each shares stations with its neighbours alone, as when a network changes over the years."""
+    random = np.random.default_rng(0)
+    place = np.repeat(np.arange(420), 3)
+    event = random.permutation(420)[place]
+    station = np.unique(2 * place + random.integers(0, 25, len(place)), return_inverse=True)[1]
+    design, y = drawn(2, 2, len(place))[:2]
+    y += random.normal(0, 0.3, 420)[event] + random.normal(0, 0.5, 900)[station]
+    fit = fit_crossed(design, y, event, station)
+    found = np.array([fit.phi_0, fit.tau, fit.phi_s2s])
+    deviance, coefficients, inverse = dense(design, y, event, station, found)
+    assert fit.deviance == pytest.approx(deviance)
+    pulled = inverse @ (y - coefficients @ design)
+    projection = inverse - inverse @ design.T @ fit.covariance @ design @ inverse
+    for terms, levels, sigma in (
+        (fit.events, event, fit.tau),
+        (fit.stations, station, fit.phi_s2s),
+    ):
+        z = np.equal.outer(np.arange(levels.max() + 1), levels).astype(float)
+        assert_allclose(terms.values, sigma**2 * z @ pulled, atol=1e-12)
+        assert_allclose(terms.errors**2, sigma**2 - sigma**4 * ((z @ inverse) * z).sum(axis=1))
+        # The likelihood's slope by this variance is 0.
+        assert ((z @ projection) * z).sum() == pytest.approx(((z @ pulled) ** 2).sum(), rel=1e-5)
+
+
 def test_a_held_deviation_leaves_the_others_at_their_best():
     data = drawn(12, 20, 100)
     fit = fit_crossed(*data, {"tau": 0.1})

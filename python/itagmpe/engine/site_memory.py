@@ -10,6 +10,8 @@ from itagmpe.arrays import Array
 _PLACE = ("lon", "lat", "vs30")
 # A larger id is no position among a job's sites.
 _MOST_SITES = 1 << 24
+# Each field is read in a pass of its own, so the records should stay in the processor's cache.
+_ROWS_AT_A_TIME = 8192
 
 
 class SiteMemory:
@@ -26,6 +28,10 @@ class SiteMemory:
         self.lock = threading.Lock()
 
     def stations_of(self, records: Array) -> Array:
+        starts = range(0, len(records), _ROWS_AT_A_TIME)
+        return np.concatenate([self._of(records[x : x + _ROWS_AT_A_TIME]) for x in starts])
+
+    def _of(self, records: Array) -> Array:
         place = [records[name] for name in _PLACE]
         if "sids" not in (records.dtype.names or ()):
             return self.match(*place)
@@ -37,9 +43,7 @@ class SiteMemory:
             if not (is_new := self._differs(ids, place)).any():
                 return self.stations.take(ids)
             # One row for each of those ids.
-            row_of = np.full(count, -1)
-            row_of[ids[is_new]] = np.flatnonzero(is_new)
-            rows = row_of[row_of >= 0]
+            rows = np.flatnonzero(is_new)[np.unique(ids[is_new], return_index=True)[1]]
             self.places[:, ids[rows]] = new = [values[rows] for values in place]
             self.stations[ids[rows]] = self.match(*new)
             stations = self.stations.take(ids)

@@ -140,9 +140,8 @@ class WithStationTerms(ItalianGMPE):
         plan = self._work.adjustments(tuple(imts))
         if rows := mean.shape[1]:
             stations = self._work.stations_of(ctx, rows)
-            self.base.compute(
-                ctx, imts, mean, sig, *((None, None) if self.is_row_wise else (tau, phi))
-            )
+            deviations = (None, None, None) if self.is_row_wise else (sig, tau, phi)
+            self.base.compute(ctx, imts, mean, *deviations)
             _apply(plan, stations, mean, (sig, tau, phi))
 
     def __getstate__(self) -> dict[str, Any]:

@@ -4,21 +4,24 @@
 
 The covariance of y is φ₀²·V, with V = I + γ_e·Z_e·Z_eᵀ + γ_s·Z_s·Z_sᵀ, where each γ is a variance
 over φ₀². The block of the factor with more levels, usually the stations, is diagonal and is
-eliminated. What is left to factorise has a row for each level of the other.
+eliminated. What is left to factorise has a row for each level of the other. Earthquakes far apart
+in space or time share no station, so in a large flatfile that matrix is banded.
 """
 
 import math
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import linalg, optimize, sparse
+from scipy import optimize, sparse
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from itagmpe.arrays import Array
+from itagmpe.statistics import banded
 
 DEVIATIONS = ("phi_0", "tau", "phi_s2s")
-# Of the factor with fewer levels. Its matrices then take 0.3 GB each.
-MOST_LEVELS = 6000
+# Of the smaller factor's levels, all linked to each other. A matrix then takes 0.3 GB.
+_LARGEST_BLOCK = 6000
 # The search is over ln(variance + this), in units of the data's variance, so that it can reach 0.
 _OFFSET = 0.02
 _LEAST_RECORD_VARIANCE = 1e-8
@@ -59,22 +62,51 @@ class _Factor:
         return np.asarray(self._transposed @ columns)
 
 
+def _counts(few: Array, many: Array) -> Any:
+    """N = Z_fᵀ·Z_m: the records of each pair of levels."""
+    return sparse.csr_matrix((np.ones(len(few)), (few, many)))
+
+
 class _Problem:
-    """What does not depend on the variances. `data` is [X, y], and `counts` is N = Z_fᵀ·Z_m."""
+    """What does not depend on the variances. `data` is [X, y].
+
+    The levels of `few` are numbered anew, to narrow the band: `places` has each one's new number.
+    """
 
     def __init__(self, data: Array, few: Array, many: Array, is_restricted: bool) -> None:
         self.data, self.is_restricted = data, is_restricted
-        self.few, self.many = _Factor(few), _Factor(many)
-        self.counts = sparse.csr_matrix((np.ones(len(few)), (few, many)))
+        counts = _counts(few, many)
+        links = counts @ counts.T
+        order = reverse_cuthill_mckee(links, symmetric_mode=True)
+        self.places = np.argsort(order)
+        blocks = banded.blocks_of(links[order][:, order])
+        if max(rows.stop - rows.start for rows, _ in blocks) > _LARGEST_BLOCK:
+            raise ValueError(f"over {_LARGEST_BLOCK:,} earthquakes and as many stations are linked")
+        self.few, self.many = _Factor(self.places[few]), _Factor(many)
+        self.counts = counts[order]
         self.counts_by_many = self.counts.T.tocsr()
+        # For each strip, N at its rows, and Nᵀ at its columns.
+        self.strips = [(self.counts[x.rows], self.counts[x.columns].T.tocsr()) for x in blocks]
         self.few_sums, self.many_sums = self.few.sums(data), self.many.sums(data)
         self.freedom = len(data) - (data.shape[1] - 1 if is_restricted else 0)
 
-    def linked(self, weights: Array) -> Array:
-        """N·diag(weights)·Nᵀ."""
-        scaled = self.counts.copy()
-        scaled.data *= weights.take(scaled.indices)
-        return np.asarray((scaled @ self.counts_by_many).toarray())
+    def linked(self, weights: Array) -> list[Array]:
+        """The strips of N·diag(weights)·Nᵀ."""
+        found = []
+        for rows, columns in self.strips:
+            scaled = rows.copy()
+            scaled.data *= weights.take(scaled.indices)
+            found.append((scaled @ columns).toarray())
+        return found
+
+    def through(self, strips: Sequence[Array]) -> Array:
+        """diag(Nᵀ·A·N), for the symmetric A that has these strips."""
+        total = np.zeros(len(self.many.sizes))
+        for (rows, columns), strip in zip(self.strips, map(banded.folded, strips), strict=True):
+            by_many, touched = rows.T.tocsr(), np.unique(rows.indices)
+            for some in np.array_split(touched, -(-len(touched) // _LEVELS_AT_A_TIME)):
+                total[some] += np.ravel(columns[some].multiply(by_many[some] @ strip).sum(axis=1))
+        return total
 
 
 class _Solution:
@@ -89,12 +121,15 @@ class _Solution:
         self.problem, self.variance = problem, float(variances[0])
         self.ratios = few_ratio, many_ratio = variances[1:] / variances[0]
         self.d = d = 1 / (1 + many_ratio * problem.many.sizes)
-        self.g = np.diag(problem.few.sizes) - problem.linked(many_ratio * d)
-        self.m_inverse, ln_m = _inverse(np.eye(len(self.g)) + few_ratio * self.g)
+        self.g = problem.linked(-many_ratio * d)
+        banded.add_to_diagonal(self.g, problem.few.sizes)
+        m = [few_ratio * strip for strip in self.g]
+        banded.add_to_diagonal(m, np.ones_like(problem.few.sizes))
+        self.m = banded.Factored(m)
 
         # Zᵀ·V⁻¹·[X, y] for each factor, and then V⁻¹·[X, y].
         absorbed = problem.counts @ (many_ratio * d[:, None] * problem.many_sums)
-        of_few = self.m_inverse @ (problem.few_sums - absorbed)
+        of_few = self.m.solve(problem.few_sums - absorbed)
         of_many = d[:, None] * (problem.many_sums - few_ratio * (problem.counts_by_many @ of_few))
         self.sums = of_few, of_many
         left = problem.data - few_ratio * of_few.take(problem.few.levels, axis=0)
@@ -106,7 +141,7 @@ class _Solution:
         self.squares = float(normal[-1, -1] - self.coefficients @ normal[:-1, -1])
         self.deviance = float(
             problem.freedom * math.log(2 * math.pi * self.variance)
-            + ln_m
+            + self.m.ln_determinant
             - np.log(d).sum()
             + (np.linalg.slogdet(normal[:-1, :-1])[1] if problem.is_restricted else 0.0)
             + self.squares / self.variance
@@ -122,10 +157,14 @@ class _Solution:
         P is V⁻¹, less its projection on X if the likelihood is restricted.
         """
         problem = self.problem
-        through_few = self.ratios[0] * (self.m_inverse * problem.linked(self.d**2)).sum()
-        by_ratio = np.array(
-            [(self.m_inverse * self.g).sum(), (problem.many.sizes * self.d).sum() - through_few]
-        )
+        inverse = [banded.folded(strip) for strip in self.m.inverse_strips()]
+
+        def trace(strips: Sequence[Array]) -> float:
+            """tr(M⁻¹·A)."""
+            return sum(float(np.einsum("ij,ij", *x)) for x in zip(inverse, strips, strict=True))
+
+        through_few = self.ratios[0] * trace(problem.linked(self.d**2))
+        by_ratio = np.array([trace(self.g), problem.many.sizes @ self.d - through_few])
         for index, sums in enumerate(self.sums):
             if problem.is_restricted:
                 by_ratio[index] -= ((sums[:, :-1] @ self.unit_covariance) * sums[:, :-1]).sum()
@@ -136,27 +175,18 @@ class _Solution:
     def terms(self) -> list[Terms]:
         """Given β, the terms' variances are φ₀²·γ_f·diag(M⁻¹), and for the eliminated factor
         φ₀²·γ_m·d·(1 + γ_f·γ_m·d·diag(Nᵀ·M⁻¹·N))."""
-        counts, (few_ratio, many_ratio) = self.problem.counts_by_many, self.ratios
-        starts = range(0, len(self.d), _LEVELS_AT_A_TIME)
-        blocks = (counts[start : start + _LEVELS_AT_A_TIME] for start in starts)
-        shared = np.concatenate([np.ravel(x.multiply(x @ self.m_inverse).sum(1)) for x in blocks])
-        shares = self.m_inverse.diagonal(), self.d * (1 + few_ratio * many_ratio * self.d * shared)
-        return [
+        (few_ratio, many_ratio), inverse = self.ratios, self.m.inverse_strips()
+        of_many = self.d * (1 + few_ratio * many_ratio * self.d * self.problem.through(inverse))
+        shares = banded.diagonal(inverse), of_many
+        few, many = (
             Terms(
                 ratio * self._residual_sums(sums),
                 np.sqrt(self.variance * ratio * share),
                 ratio * sums[:, :-1],
             )
             for ratio, sums, share in zip(self.ratios, self.sums, shares, strict=True)
-        ]
-
-
-def _inverse(matrix: Array) -> tuple[Array, float]:
-    """The inverse of a positive definite matrix, and the logarithm of its determinant."""
-    root = linalg.cholesky(matrix, lower=True, overwrite_a=True, check_finite=False)
-    ln_determinant = 2 * float(np.log(root.diagonal()).sum())
-    lower, _ = linalg.lapack.dpotri(root, lower=True, overwrite_c=True)
-    return np.asarray(lower + np.tril(lower, -1).T), ln_determinant
+        )
+        return [Terms(*(values[self.problem.places] for values in few)), many]
 
 
 def _best_variances(problem: _Problem, held: Array, scale: float) -> Array:
@@ -208,8 +238,6 @@ def fit_crossed(
     """
     order = [0, 1, 2] if events.max() <= stations.max() else [0, 2, 1]
     few, many = (events, stations) if order[1] == 1 else (stations, events)
-    if few.max() >= MOST_LEVELS:
-        raise ValueError(f"there are over {MOST_LEVELS:,} events, and as many stations")
     # Fitting what least squares leaves spares the sums a large mean, and its rounding errors.
     start = np.linalg.lstsq(design.T, response, rcond=None)[0] if len(design) else np.empty(0)
     rest = response - start @ design
