@@ -12,6 +12,8 @@ from itagmpe.cli.arguments import (
 )
 from itagmpe.cli.printing import one_line, print_ending
 from itagmpe.cli.several import add_numbers, take_models_from_imts
+from itagmpe.codes.settings import CodeSettings
+from itagmpe.settings import add_flags, given
 
 SUMMARY = "Plot models against distance, magnitude and period, and show how alike they are."
 EXAMPLE = "itagmpe compare ita10 ita08 amb96 --mags 5 6 --out build/compare"
@@ -28,6 +30,12 @@ def add_arguments(command: ArgumentParser) -> None:
         )
     command.add_argument("--flatfile", help="draw these recordings too")
     add_flatfile_and_folder(command)
+    group = command.add_argument_group("the building code")
+    add_flags(group, CodeSettings)
+    group.add_argument("--site", nargs=2, type=float, metavar=("LON", "LAT"), help="in the grid")
+    group.add_argument(
+        "--return-period", type=float, default=475, metavar="YEARS", help="default: 475"
+    )
 
 
 def run(options: Namespace) -> None:
@@ -41,6 +49,9 @@ def run(options: Namespace) -> None:
         flatfile=options.flatfile,
         **{name: values for name, values in axes.items() if values},
         **flatfile_keywords(options),
+        site=options.site,
+        return_period=options.return_period,
+        **given(options, CodeSettings),
     )
     print(one_line(frame.attrs["answer"]))
     print(frame.attrs["geometry"])

@@ -5,8 +5,10 @@ from typing import Any
 
 import pandas as pd
 
+from itagmpe.codes.settings import CodeSettings
 from itagmpe.commands.results import recorded, results_in, with_notes, write_frame
 from itagmpe.comparison.answers import comparison_answer
+from itagmpe.comparison.code_overlay import code_overlay
 from itagmpe.comparison.curves import PANEL_DISTANCES, PANEL_PERIODS, Trellis, curves, recordings
 from itagmpe.comparison.likeness import likeness_of
 from itagmpe.comparison.scoring import score_if_possible
@@ -37,6 +39,18 @@ def compare(
     rupture: FilePath | None = None,
     free_field: bool = False,
     convert_components: bool = False,
+    code: str | Sequence[str] | None = None,
+    code_grid: Any = None,
+    site: Sequence[float] | None = None,
+    return_period: float = 475,
+    ag: float | None = None,
+    f0: float | None = None,
+    tc_star: float | None = None,
+    ground: str | None = None,
+    topography: str | float = "T1",
+    damping: float = 5.0,
+    ec8_type: int = 1,
+    importance: float = 1.0,
     report: bool = True,
 ) -> pd.DataFrame:
     """Compares models against distance, magnitude and period, for a point source.
@@ -75,6 +89,14 @@ def compare(
         Leaves out records from boreholes, from inside structures, or triggered late.
     convert_components : bool
         Takes every curve to the first model's horizontal component, by Boore and Kishida 2017.
+    code : str or list of str
+        "ntc2018", "ec8" or both: their spectra are drawn against period, and go to code.csv.
+    code_grid, site, return_period : path, (float, float), float
+        NTC's grid of parameters, with the longitude and latitude in degrees, and the years.
+    ag, f0, tc_star : float
+        In place of the grid: ag in g, F0, and Tc* in s.
+    ground, topography, damping, ec8_type, importance
+        As for `code_spectrum`. By default the ground follows from vs30.
     report : bool
         Whether `out` also gets report.html and its figures.
 
@@ -91,6 +113,19 @@ def compare(
     measures = with_periods(distinct_measures(imts), PANEL_PERIODS)
     trellis = Trellis.checked(candidates, measures, mags, distances, settings, convert_components)
     flag_mixtures(candidates, measures, notes, trellis.converted(candidates))
+    wanted = CodeSettings(
+        code=code,
+        code_grid=code_grid,
+        ag=ag,
+        f0=f0,
+        tc_star=tc_star,
+        ground=ground,
+        topography=topography,
+        damping=damping,
+        ec8_type=ec8_type,
+        importance=importance,
+    )
+    codes = code_overlay(wanted, site, return_period, trellis, candidates, notes)
     table = curves(trellis, candidates, notes)
     table.attrs.update(geometry=trellis.geometry(), answer=comparison_answer(trellis, table))
     likeness = likeness_of(table, notes)
@@ -113,6 +148,8 @@ def compare(
                 write_frame(written.folder / "likeness_map.csv", likeness.map())
             if points is not None:
                 write_frame(written.folder / "recordings.csv", points)
+            if codes is not None:
+                write_frame(written.folder / "code.csv", codes)
             if report:
                 from itagmpe.reports.comparison_pages import comparison_report
 
@@ -120,6 +157,8 @@ def compare(
                 results = (
                     score_if_possible(records, candidates, measures, failure) if records else []
                 )
-                written.page = comparison_report(trellis, table, likeness, points, results, records)
+                written.page = comparison_report(
+                    trellis, table, likeness, points, results, records, codes
+                )
     table.attrs["likeness"] = likeness.matrix().set_index("model").to_dict() if likeness else {}
     return with_notes(table, notes)

@@ -35,13 +35,14 @@ def comparison_report(
     points: pd.DataFrame | None,
     results: Sequence[Score],
     records: Inputs | None,
+    codes: pd.DataFrame | None = None,
 ) -> Page:
     page = Page("Ground-motion models compared")
     page.answer(comparison_answer(trellis, curves))
     if results:
         page.answer(ranking_answer(ranking_table(results)))
     with styled():
-        _trellis(page, "Medians", trellis, curves, points)
+        _trellis(page, "Medians", trellis, curves, points, codes)
         if likeness is not None:
             _likeness(page, likeness, curves)
         if results and records:
@@ -65,11 +66,16 @@ def add_refit_check(
 
 
 def _trellis(
-    page: Page, heading: str, trellis: Trellis, curves: pd.DataFrame, points: pd.DataFrame | None
+    page: Page,
+    heading: str,
+    trellis: Trellis,
+    curves: pd.DataFrame,
+    points: pd.DataFrame | None,
+    codes: pd.DataFrame | None = None,
 ) -> None:
     page.section(heading)
     mean = " A weighted mean is that of ln median." if curves["model"].map(is_mean).any() else ""
-    for name, figure in progress(trellis_figures(trellis, curves, points), "Trellis plots"):
+    for name, figure in progress(trellis_figures(trellis, curves, points, codes), "Trellis plots"):
         page.figure(name, figure, f"Median motion against {name}. The bands span ±1 total σ.{mean}")
     page.paragraph(trellis.geometry())
 

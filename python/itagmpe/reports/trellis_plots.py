@@ -14,6 +14,7 @@ from matplotlib.lines import Line2D
 from itagmpe.arrays import Array
 from itagmpe.comparison.curves import Trellis, in_panel, is_mean
 from itagmpe.measures import parse_measure
+from itagmpe.reports.code_lines import CODE_LINES
 from itagmpe.reports.drawing.dots import dots
 from itagmpe.reports.drawing.style import colours, log_x_axis, log_y_axis, panels
 
@@ -36,7 +37,10 @@ _DOTS = {"color": "#555555", "marker": "o", "markersize": 2, "linestyle": "", "m
 
 
 def trellis_figures(
-    trellis: Trellis, table: pd.DataFrame, points: pd.DataFrame | None
+    trellis: Trellis,
+    table: pd.DataFrame,
+    points: pd.DataFrame | None,
+    codes: pd.DataFrame | None = None,
 ) -> Iterator[tuple[str, Figure]]:
     lines = {label: {"color": colour} for label, colour in colours(table["model"]).items()}
     for label, look in zip(filter(is_mean, list(lines)), itertools.cycle(_MEANS)):
@@ -53,6 +57,17 @@ def trellis_figures(
             legend["Outside the calibrated range"] = {"color": "grey", "linestyle": "--"}
         if points is not None:
             legend["Recordings"] = _DOTS | {"markersize": 4}
+        of_codes = {}
+        if codes is not None and x == "period":
+            of_codes = dict(
+                list(
+                    codes[codes[x].between(*curves[x].agg(["min", "max"]))].groupby(
+                        "model", sort=False
+                    )
+                )
+            )
+        for name, own in of_codes.items():
+            legend[f"{name}, {own['return_period'].iloc[0]:,g} years"] = CODE_LINES[name]
         # A row or a column that no model has a value in is not drawn.
         rows, across_values = (
             [each for each in values[key] if (curves[key] == each).any()] for key in (down, across)
@@ -70,6 +85,8 @@ def trellis_figures(
             inside = (columns[down] == panel[down]) & (columns[across] == panel[across])
             here = {name: each[inside] for name, each in columns.items()}
             _draw(axes, here[x], here, lines)
+            for name, own in of_codes.items():
+                axes.add_line(Line2D(own[x], own["motion"], **CODE_LINES[name]))
             if points is not None:
                 near = points[in_panel(points, panel)]
                 near = near[near[x].between(curves[x].min(), curves[x].max())]
