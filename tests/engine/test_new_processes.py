@@ -26,17 +26,20 @@ def python(*arguments, **environment):
     return result
 
 
-def test_the_demo_runs_and_a_new_process_exports_its_results(tmp_path):
-    result = python(EXAMPLES / "demo.py", tmp_path, OQ_DISTRIBUTE="processpool")
-    printed = result.stdout + result.stderr
-    assert "Computing the hazard curves" in printed
-    assert len(printed.splitlines()) < 20 < len((tmp_path / "engine.log").read_text().splitlines())
-    [line] = [line for line in printed.splitlines() if "Colfiorito" in line]
+def test_the_demo_ends_by_naming_its_page(tmp_path):
+    printed = python(EXAMPLES / "demo.py", tmp_path).stdout.splitlines()
+    assert printed[-1].endswith(f"open {tmp_path / 'report.html'}")
+    assert (tmp_path / "report.html").is_file()
+    [line] = [line for line in printed if line.split()[:2] == ["475", "mean"]]
     # The building code's grid has 0.24 g there, and ITA10 alone gives 0.30 g on these sources.
-    assert 0.2 < float(line.split()[1]) < 0.45
-    oq(tmp_path / "engine", "export", "realizations", "--export-dir", tmp_path / "engine")
-    [exported] = (tmp_path / "engine").glob("realizations*.csv")
-    assert len(exported.read_text().splitlines()) == 2 + 4
+    assert 0.2 < float(line.split()[2]) < 0.45
+
+
+def test_a_new_process_exports_a_jobs_results(tmp_path):
+    oq(tmp_path, "engine", "--run", write_job(tmp_path, MODELS), OQ_DISTRIBUTE="no")
+    oq(tmp_path, "export", "realizations", "--export-dir", tmp_path)
+    [exported] = tmp_path.glob("realizations*.csv")
+    assert len(exported.read_text().splitlines()) == 2 + len(MODELS)
 
 
 @pytest.mark.parametrize(("workers", "fast"), [("zmq", "0"), ("zmq", "1"), ("processpool", "1")])
