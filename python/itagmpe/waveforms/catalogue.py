@@ -1,6 +1,7 @@
 """Earthquakes from several files, matched to each other and to records by id or by time."""
 
 import bisect
+import collections
 import re
 from collections.abc import Iterable
 from dataclasses import replace
@@ -45,6 +46,7 @@ class Catalogue:
         """Later files revise earlier ones. Within a file, only an id makes two entries one."""
         self.entries: list[Listed] = []
         self._by_name: dict[str, int] = {}
+        self._by_title: dict[str, set[int]] = collections.defaultdict(set)
         self._times: list[tuple[float, int]] = []
         for entries in files:
             for listed in entries:
@@ -62,8 +64,10 @@ class Catalogue:
             held = {x: y for x, y in old.doubts.items() if not is_known(getattr(listed.event, x))}
             event = revised(old.event, listed.event)
             self.entries[index] = Listed(event, old.picks | listed.picks, held | listed.doubts)
-        if name := listed.event.id or ("" if is_known(listed.event.time) else listed.event.name):
-            self._by_name[_key(name)] = index
+        if listed.event.id:
+            self._by_name[_key(listed.event.id)] = index
+        if listed.event.name:
+            self._by_title[_key(listed.event.name)].add(index)
 
     def between(self, start: float, end: float) -> list[int]:
         first, last = (bisect.bisect(self._times, (time, -1)) for time in (start, end))
@@ -78,7 +82,9 @@ class Catalogue:
             ):
                 return index
         if not is_known(event.time):
-            return None
+            # A sequence's earthquakes often share a name, so it is the last resort.
+            titled = set() if event.id else self._by_title.get(_key(event.name), set())
+            return min(titled) if len(titled) == 1 else None
         if event.time % _DAY == 0:  # only the date is known
             near = self.between(event.time, event.time + _DAY)
             return near[0] if len(near) == 1 else None

@@ -33,7 +33,7 @@ def _opened(source: Source) -> Iterator[Any]:
     try:
         import h5py
     except ImportError:
-        cause = "reading it needs h5py: pip install 'itagmpe[waveforms]'"
+        cause = "reading it needs h5py: pip install h5py"
         raise BadRecord("unreadable", cause) from None
     try:
         with source.opened() as data, h5py.File(data, "r") as file:

@@ -18,6 +18,7 @@ _FORMATS = {
     "StationXML": (r"<(\w+:)?FDSNStationXML[\s>]", "STATIONXML"),
     "ArcLink XML": (r"<(\w+:)?inventory\s[^>]*gfz-potsdam\.de/ns/Inventory/", "INVENTORYXML"),
     "SeisComP XML": (r"<(\w+:)?seiscomp\s[^>]*>\s*<(\w+:)?Inventory[\s>]", "SC3ML"),
+    "XML-SEED": (r"<xseed\s", "XSEED"),
     "RESP": (r"(?m)^B050F03\s", "RESP"),
 }
 # What ObsPy puts for an elevation or a depth that the file lacks.

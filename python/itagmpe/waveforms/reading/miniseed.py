@@ -106,7 +106,7 @@ def read_headers(source: Source) -> Iterator[Header | BadRecord]:
                     yield replace(header, notes=(doubt(note),)) if found.precedes_junk else header
         except BadRecord as error:
             name = " ".join(codes[:10].decode("ascii", "replace").split())
-            yield BadRecord(error.reason, f"{error} (in {name})")
+            yield BadRecord(error.reason, f"{error} (in {name})" if name else str(error))
 
 
 def read_pieces(headers: Sequence[Header], span: tuple[float, float]) -> list[Series]:

@@ -1,5 +1,6 @@
 """ObsPy's Stream, Inventory and Catalog, given from Python. They are never changed."""
 
+import copy
 import io
 import math
 from collections.abc import Iterator, Sequence
@@ -35,15 +36,36 @@ def contents(value: Any, source: Source) -> Iterator[Header | Epoch | quakeml.Li
     elif isinstance(value, obspy.Inventory):
         yield from inventories.epochs_of(value)
     elif isinstance(value, obspy.Catalog | Event):
-        # As QuakeML, so that origins, magnitudes and picks are chosen by one set of rules.
-        document = io.BytesIO()
-        with traces.using_obspy():
-            catalog = obspy.Catalog([value]) if isinstance(value, Event) else value
-            catalog.write(document, "QUAKEML")
-        yield from quakeml.read_events(document.getvalue().decode())
+        events = [value] if isinstance(value, Event) else value.events
+        yield from quakeml.read_events(_as_quakeml(events))
     else:
         kind = type(value).__name__
         raise ValueError(f"of ObsPy's objects, give a Stream, Inventory or Catalog, not a {kind}")
+
+
+def _as_quakeml(events: Sequence[Any]) -> str:
+    """So that origins, magnitudes and picks are chosen by one set of rules."""
+    from obspy.core.event import Catalog, ResourceIdentifier
+
+    def named(node: Any, *parts: str) -> Any:
+        """A copy with these parts, each with the id that a file may have lacked."""
+        node = copy.copy(node)
+        node.resource_id = node.resource_id or ResourceIdentifier()
+        for part in parts:
+            inner = ("arrivals",) if part == "origins" else ()
+            setattr(node, part, [named(each, *inner) for each in getattr(node, part)])
+        return node
+
+    document = io.BytesIO()
+    with traces.using_obspy():
+        copies = [named(x, "origins", "magnitudes", "picks", "focal_mechanisms") for x in events]
+        for event in copies:
+            event.amplitudes, event.station_magnitudes = [], []
+        try:
+            Catalog(copies).write(document, "QUAKEML")
+        except Exception as error:  # ObsPy raises whatever its writer meets
+            raise ValueError(f"the Catalog cannot be put as QuakeML: {error}") from None
+    return document.getvalue().decode()
 
 
 def _of_trace(trace: Any, source: Source) -> Iterator[Header | Epoch]:

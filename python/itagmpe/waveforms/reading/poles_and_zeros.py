@@ -16,7 +16,13 @@ _KEYWORDS = ("ZEROS", "POLES", "CONSTANT")
 _MOST_ROOTS = 100
 # `* NETWORK (KNETWK): IU`, or `* NETWORK   NZ`.
 _COMMENT = re.compile(r"\*\s*([A-Z]+(?:[- ][A-Z]+)?)\s*(\(\w+\))?\s*(?::|\s\s|$)(.*)")
-_FILE_NAME = re.compile(r"SAC_PZs_([A-Z0-9]*)_([A-Z0-9]+)_([A-Z0-9]{3})(?:_([A-Z0-9]{2})(?=_|$))?")
+_CHANNEL = "(?P<channel>[A-Z]{2}[A-Z0-9])"
+# SAC_PZs_NET_STA_CHA_LOC, whose network and location may be missing; and NET.STA.LOC.CHA.
+_FILE_NAMES = (
+    rf"^SAC_PZs_(?:(?P<network>\w{{0,2}})_)?(?P<code>[A-Z0-9]{{3,5}})_{_CHANNEL}"
+    r"(?:_(?P<location>[A-Z0-9]{2}))?(?![A-Z0-9])",
+    rf"(?:^|[._])(?P<network>\w\w?)\.(?P<code>\w+)\.(?P<location>[\w-]{{0,2}})\.{_CHANNEL}\b",
+)
 
 
 @dataclass(frozen=True)
@@ -76,10 +82,11 @@ def _epoch(source: Source, comments: dict[str, str], sections: dict[str, list[st
         raise BadRecord("unreadable", "it is truncated: it needs ZEROS, POLES and one CONSTANT")
     codes = [text("NETWORK"), text("STATION"), text("COMPONENT", "CHANNEL"), text("LOCATION")]
     if not (codes[1] and codes[2]):
-        if not (named := _FILE_NAME.match(source.base_name)):
+        matches = (re.search(pattern, source.base_name) for pattern in _FILE_NAMES)
+        if not (named := next(filter(None, matches), None)):
             cause = "its comments name no STATION and CHANNEL; name it SAC_PZs_NET_STA_CHA_LOC"
             raise BadRecord("unreadable", cause)
-        codes = list(named.groups(""))
+        codes = [named[part] or "" for part in ("network", "code", "channel", "location")]
     network, code, channel, location = codes
     station = Station(
         network=network,

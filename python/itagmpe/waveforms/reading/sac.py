@@ -14,7 +14,7 @@ from itagmpe.waveforms.records import NAN, BadRecord, Event, Station, is_known, 
 
 FORMAT = "SAC"
 # Alphanumeric SAC: fourteen lines of five numbers, and eight of five integers.
-_AS_TEXT = re.compile(rb"([-+.\deE ]{75}\r?\n){14}([-\d ]{50}\r?\n){8}")
+_AS_TEXT = re.compile(rb"(( *[-+.\deE]++){5} *\r?\n){14}(( *[-\d]++){5} *\r?\n){8}")
 _HEADER_LINES, _HEADER_BYTES = 30, 632
 _UNDEFINED = -12345
 _TIME_SERIES = 1

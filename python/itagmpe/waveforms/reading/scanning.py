@@ -84,7 +84,8 @@ class Scan:
             self.pass_over(source)
 
     def pass_over(self, source: Source) -> None:
-        self.passed_over[PurePath(source.base_name).suffix[:12] or "no suffix"] += 1
+        if not source.base_name.upper().startswith("README"):
+            self.passed_over[PurePath(source.base_name).suffix[:12] or "no suffix"] += 1
 
 
 def scan(
@@ -149,7 +150,8 @@ def _add(source: Source, found: Scan, told: columns.Told | None) -> None:
             return
         if contents is None and told and (source.is_named or told.asks_for_columns):
             contents = columns.read_headers(source, told) if columns.is_columns(text) else None
-    if contents is None and ((told and source.is_named) or _RECORD_NAME.search(source.name)):
+    is_meant = told and source.is_named and not source.base_name.upper().startswith("README")
+    if contents is None and (is_meant or _RECORD_NAME.search(source.name)):
         cause = f"its content is in no format we read. We read {FORMATS}"
         raise BadRecord("unreadable", cause if head else "it is empty")
     found.add(source, contents or ())
@@ -170,7 +172,7 @@ def _binary_contents(source: Source, head: bytes) -> Iterable[_Content] | None:
         try:
             contents += inventories.read_epochs(source, inventories.SEED)
         except BadRecord as error:
-            contents.append(error)
+            contents.append(BadRecord(error.reason, f"its responses cannot be read: {error}"))
     else:
         return None
     named = (file_names.with_name(x) if isinstance(x, Header) else x for x in contents)

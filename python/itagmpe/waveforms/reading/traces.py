@@ -1,11 +1,13 @@
 """What the readers that go through ObsPy share."""
 
 import contextlib
+import functools
+import importlib.metadata
 import io
 import re
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from itagmpe.waveforms.reading import values
@@ -17,6 +19,12 @@ from itagmpe.waveforms.records import BadRecord, Station
 _LOCK = threading.Lock()
 # SEED's letters for sensors of other things: pressure, temperature, mass position and so on.
 _NOT_MOTION = "ABCDEFIKMOQRSTUVW"
+# By the module that is missing.
+_ADVICE = {
+    "obspy": "reading it needs ObsPy: pip install obspy",
+    "pkg_resources": "this ObsPy needs pkg_resources: pip install --upgrade obspy, or pip install "
+    '"setuptools<80"',
+}
 
 
 @contextlib.contextmanager
@@ -25,15 +33,22 @@ def using_obspy() -> Iterator[list[warnings.WarningMessage]]:
     with _LOCK, warnings.catch_warnings(record=True, action="always") as caught:
         try:
             import obspy  # noqa: F401
-        except ImportError:
-            cause = "reading it needs ObsPy: pip install 'itagmpe[waveforms]'"
+        except ImportError as error:
+            cause = _ADVICE.get(error.name or "", f"ObsPy cannot be imported: {error}")
             raise BadRecord("unreadable", cause) from None
         yield caught
 
 
+@functools.cache
+def _reader(encoding: str) -> Callable[..., Any]:
+    """ObsPy's plugin for a format. `obspy.read` looks it up anew, which costs more than reading."""
+    plugins = importlib.metadata.entry_points(group=f"obspy.plugin.waveform.{encoding}")
+    reader: Callable[..., Any] = plugins["readFormat"].load()
+    return reader
+
+
 def damaged(kind: str, cause: object = "") -> BadRecord:
     detail = " ".join(str(cause).split())[:200]
-    detail = "it holds no data" if "BytesIO" in detail else detail
     text = f"the {kind} is damaged or truncated"
     return BadRecord("unreadable", f"{text}: {detail}" if detail else text)
 
@@ -41,10 +56,8 @@ def damaged(kind: str, cause: object = "") -> BadRecord:
 def read_traces(data: bytes, kind: str, encoding: str, **options: Any) -> Any:
     """`encoding` is ObsPy's name for the format, and `kind` ours."""
     with using_obspy() as caught:
-        import obspy
-
         try:
-            stream = obspy.read(io.BytesIO(data), encoding, **options)
+            stream = _reader(encoding)(io.BytesIO(data), **options)
         except Exception as error:  # ObsPy raises whatever its parsers do
             raise damaged(kind, error) from None
     if not options.get("headonly") and any(
