@@ -66,6 +66,7 @@ nav:
       - docs/logic-trees.md
   - From recordings:
       - docs/records.md
+      - docs/record-formats.md
       - docs/processing.md
       - docs/hv.md
       - docs/flatfiles.md

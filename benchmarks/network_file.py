@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -46,6 +47,7 @@ def cpu_seconds(path: Path, count: int) -> float:
 
 
 def main() -> None:
+    warnings.simplefilter("ignore", itagmpe.AssumptionWarning)
     print_header("Stations", "A file each, s", "One file, s", "Ratio")
     with tempfile.TemporaryDirectory() as scratch:
         cpu_seconds(write_network(Path(scratch), 1)[0], 1)  # the imports
