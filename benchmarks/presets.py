@@ -1,7 +1,7 @@
 """Makes WeakMotionRVT's regional presets, and scores them on events held out.
 
 A region gets a preset only if its mean held-out LLH is below ITA10's. `--write` replaces the
-package's files.
+package's files. `--bias` gives instead the bias of the presets from the 2004 map.
 """
 
 import argparse
@@ -15,7 +15,7 @@ import pandas as pd
 import itagmpe
 from itagmpe.models.stochastic.parameters_file import parameters_text
 from itagmpe.models.stochastic.presets import REGIONS_FOLDER
-from records import italian_records
+from records import FLATFILE, italian_records
 from timing import print_header, print_row
 
 
@@ -29,6 +29,11 @@ REGIONS = {
     "SouthernApennines": Region("38.3 <= ev_lat < 41.5 and ev_lon > 14"),
     "EasternAlps": Region("ev_lat > 45.5 and ev_lon > 10.3"),
     "Sicily": Region("ev_lat < 38.4 and ev_lon < 15.7"),
+}
+MAP_REGIONS = {
+    "MPS04REG1": "ev_lon < 8.5",
+    "MPS04REG2": REGIONS["EasternAlps"].events,
+    "MPS04REG3": REGIONS["CentralApennines"].events,
 }
 SCORED = ["PGA", *(f"SA({period})" for period in (0.1, 0.2, 0.3, 0.5, 1.0, 2.0))]
 FITTED = [*SCORED, "SA(0.05)", "SA(3.0)"]
@@ -92,9 +97,23 @@ def preset_text(name: str, records: pd.DataFrame, prior: Any, scores: str) -> st
     return parameters_text(stochastic(records, prior)[1], comments)
 
 
+def print_bias() -> None:
+    italy, imts = italian_records(), ["PGA", "SA(1.0)"]
+    print_header("Preset", "Events", "Records", *imts)
+    for preset, events in MAP_REGIONS.items():
+        records = italy.query(f"{events} and vs30 >= 600 and mw >= 4 and 10 <= rjb <= 200")
+        table = itagmpe.rank(records, [f"WeakMotionRVT(preset={preset})"], imts)
+        counts = records["event_no"].nunique(), f"{len(records):,}"
+        print_row(preset, *counts, *(f"{bias:+.2f}" for bias in table["bias"]))
+
+
 def main(names: list[str], write: bool, magnitude: str) -> None:
     italy = italian_records()
-    italy["mw"] = italy[magnitude]
+    if magnitude != "mw":
+        # The same records in the same order, with the magnitude to which ITA18 was fitted.
+        other = pd.read_csv(FLATFILE.with_name("ita18_italy_stations.csv"))
+        assert np.allclose(other[["mw", "rjb"]], italy[["mw", "rjb"]])
+        italy["mw"] = other[magnitude]
     print_header("Region", "Records", "Alone", "With a prior", "ITA10", "`ita10` refit", "ITA18")
     for name in names:
         inside = italy.eval(REGIONS[name].events)
@@ -124,10 +143,14 @@ def main(names: list[str], write: bool, magnitude: str) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--region", action="append", choices=REGIONS, help="default: all")
+    parser.add_argument("--bias", action="store_true")
     parser.add_argument("--write", action="store_true")
     parser.add_argument("--magnitude", choices=("mw", "mw_ita18"), default="mw", help="the column")
     options = parser.parse_args()
     if options.write and options.magnitude != "mw":
         parser.error("the presets are fitted on mw")
     warnings.simplefilter("ignore")
-    main(options.region or list(REGIONS), options.write, options.magnitude)
+    if options.bias:
+        print_bias()
+    else:
+        main(options.region or list(REGIONS), options.write, options.magnitude)

@@ -1,5 +1,6 @@
 """Moments are fitted to the spectra where a magnitude is not a measured Mw."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -77,6 +78,17 @@ def test_a_held_amplification_stays_held_and_anchors_that_deny_it_are_a_doubt():
     assert magnitude_errors(right, EXACT).abs().max() < 0.02
     assert values(wrong, "amplification") == [1]
     assert (right.attrs["verdict"], wrong.attrs["verdict"]) == ("usable", "doubtful")
+
+
+def test_resamples_tell_how_far_the_level_of_the_moments_is_off():
+    survey, said, shifts = Survey(25, 10, scatter=(0, 0.35, 0.35)), [], []
+    for seed in range(8):
+        table = amplitudes(survey=survey, seed=seed, frequencies=FREQUENCIES[::2])
+        fix = {"hinge": 50, "spreading_far": -0.5}
+        result = run(with_local_magnitudes(table), fix=fix, bootstrap=20 if seed < 2 else 0)
+        said += map(float, re.findall(r"move the fitted Mw by ([\d.]+)\.", notes_of(result)))
+        shifts.append(magnitude_errors(result, table).mean())
+    assert 0.5 < np.mean(said) / np.sqrt(np.mean(np.square(shifts))) < 2
 
 
 def test_the_flag_forces_either_treatment():

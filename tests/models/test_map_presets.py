@@ -1,5 +1,6 @@
 """The presets that we fitted to INGV's three regional tables of the 2004 national map."""
 
+import runpy
 import warnings
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 import pytest
 
 from itagmpe import AssumptionWarning, describe, predict
-from support import shared
+from support import EXAMPLES, shared
 
 RVT = "WeakMotionRVT"
 # The rms and the worst of ln(model/table), as the manual gives them.
@@ -47,6 +48,11 @@ def test_motion_is_level_within_10_km_and_falls_beyond(table):
     assert motion[0] == motion[1] == motion[2]
     assert (np.diff(motion[2:]) < 0).all()
     assert "our inference" in describe(RVT, preset=f"mps04_{table}").caveats[0]
+
+
+def test_the_example_draws_the_regions(tmp_path):
+    runpy.run_path(str(EXAMPLES / "regions" / "draw.py"))["main"](tmp_path / "regions.png")
+    assert (tmp_path / "regions.png").read_bytes().startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize("imt", ["PGV", "IA", "SA(1.0)", "PSV(1.0)", "FAS(2)"])

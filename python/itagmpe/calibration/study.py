@@ -51,6 +51,8 @@ class Study:
     # The terms' standard deviations among the resamples.
     site_deviations: Array
     path_deviations: Array
+    # That of the fitted Mw: the part that the path, κ and the level give them. 0 for a given Mw.
+    mw_deviations: Array
     alternatives: list[Alternative]
     other_quantities: dict[str, float]
     sources: Sources
@@ -110,6 +112,7 @@ def study(amplitudes: Amplitudes, settings: Settings, fixed: Values, notes: Note
         return values | {"path_duration": peaks.duration_slope(data, durations, values, weights)}
 
     draws, site, path = [], _Spread(terms.site), _Spread(terms.path)
+    magnitudes = _Spread(data.magnitudes)
     random, count = np.random.default_rng(settings.seed), len(data.event_ids)
     for _ in progress(range(settings.bootstrap), "Resampling events"):
         weights = np.maximum(resample_counts(random, count), _WEIGHT_OF_OMITTED)
@@ -118,6 +121,7 @@ def study(amplitudes: Amplitudes, settings: Settings, fixed: Values, notes: Note
         path.add(again.path)
         again = again if target is None else inversion.solve(target, weights)
         refit = fitter.repeat(fitter.misfit(again, weights), fit.values, fit.free)
+        magnitudes.add(data.with_magnitudes(refit.magnitudes).magnitudes)
         draws.append(completed(refit.values, weights))
 
     values = completed(fit.values, np.ones(count))
@@ -141,6 +145,7 @@ def study(amplitudes: Amplitudes, settings: Settings, fixed: Values, notes: Note
         ),
         site_deviations=site.deviation(),
         path_deviations=path.deviation(),
+        mw_deviations=magnitudes.deviation(),
         alternatives=refits,
         other_quantities=other_quantities(fitter, misfit, fit),
         sources=fit_sources(grids, terms, values),

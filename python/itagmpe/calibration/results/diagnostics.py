@@ -5,7 +5,7 @@ import numpy as np
 from itagmpe.calibration.parameters import AMPLIFICATION, LEVEL, MOMENT_PER_MAGNITUDE, spectrum_of
 from itagmpe.calibration.results.curves import pga_ratio
 from itagmpe.calibration.results.departures import check_departures
-from itagmpe.calibration.results.judging import ODD_LEVEL, unexplained_level
+from itagmpe.calibration.results.judging import ODD_LEVEL, mw_deviation, unexplained_level
 from itagmpe.calibration.spectrum import tradeoffs
 from itagmpe.calibration.spectrum.moments import STRESS_SCATTER
 from itagmpe.calibration.study import Study
@@ -76,7 +76,8 @@ def _magnitudes(study: Study, notes: Notes) -> None:
 
 def _anchoring(study: Study, notes: Notes) -> None:
     """Says what the level of fitted moments rests on."""
-    anchors = int((~study.is_fitted).sum())
+    anchors, deviation = int((~study.is_fitted).sum()), mw_deviation(study)
+    moved = f" Resamples move the fitted Mw by {deviation:.2f}." if deviation > 0 else ""
     if not anchors:
         [doubled] = study.refits(tradeoffs.AMPLIFIED)
         notes.add(
@@ -84,17 +85,21 @@ def _anchoring(study: Study, notes: Notes) -> None:
             "amplification and on the spreading back to 1 km. If the records are amplified by a "
             f"factor of 2 more, every Mw is {np.log(2) / np.log(MOMENT_PER_MAGNITUDE):.1f} lower, "
             f"the stress drop is {short(doubled.values['stress_drop'])} MPa, and the PGA of Mw 6 "
-            f"is {pga_ratio(study, doubled.values):.2f} times this model's.",
+            f"is {pga_ratio(study, doubled.values):.2f} times this model's.{moved}",
             "level",
             Weight.CHANGES,
         )
     elif study.is_fitted.any():
-        way = "through the near spreading, since the amplification is held"
+        way = (
+            "The amplification is held, so they move it only through the near spreading, as far "
+            "as the distance terms allow."
+        )
         if AMPLIFICATION in study.fitted:
-            way = f"as an amplification of {short(study.values[AMPLIFICATION])}"
+            way = f"It is fitted as an amplification of {short(study.values[AMPLIFICATION])}."
         few = " Each one's error passes to every fitted Mw." if anchors < _FEW_ANCHORS else ""
         notes.add(
-            f"The level is anchored by {counted(anchors, 'event')} with a measured Mw, {way}.{few}",
+            f"The level is anchored by {counted(anchors, 'event')} with a measured Mw. "
+            f"{way}{few}{moved}",
             "level",
             Weight.CHANGES,
         )

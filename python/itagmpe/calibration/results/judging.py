@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from itagmpe.calibration.ita10 import against_ita10
 from itagmpe.calibration.parameters import LEVEL, SIGNIFICANT, SLOPE, model_options
 from itagmpe.calibration.results import departures
@@ -25,7 +27,7 @@ _ODD_MISS, _UNFIT_MISS = 1.5, 5.0
 _ODD_PGA = 1.2
 # Of ln stress drop among the resamples; and in units of magnitude.
 _VAGUE_STRESS_DROP = 0.5
-_ODD_SHIFT = 0.5
+_ODD_SHIFT, _VAGUE_MW = 0.5, 0.2
 _TRUE_MW = "give a measured Mw for some events"
 
 
@@ -54,6 +56,12 @@ def unexplained_level(study: Study) -> float:
     return 1.0
 
 
+def mw_deviation(study: Study) -> float:
+    """The median among the fitted events; NaN if there is none, or no resample."""
+    deviations = study.mw_deviations[study.is_fitted]
+    return float(np.median(deviations)) if len(deviations) else math.nan
+
+
 def _quantity(study: Study) -> Iterator[Doubt]:
     name, chi_square = min(study.other_quantities.items(), key=lambda pair: pair[1])
     if min(each.fit.chi_square for each in study.alternatives) - chi_square > SIGNIFICANT**2:
@@ -67,6 +75,9 @@ def _quantity(study: Study) -> Iterator[Doubt]:
 
 def _magnitudes(study: Study) -> Iterator[Doubt]:
     data = study.data
+    if (deviation := mw_deviation(study)) > _VAGUE_MW:
+        reason = f"The fitted Mw are poorly resolved: resamples move them by {deviation:.1f}."
+        yield Doubt(reason, f"{_TRUE_MW}, or hold spreading_near with --fix")
     if count := int((data.is_not_mw & ~study.is_fitted).sum()):
         yield Doubt(
             f"The magnitudes of {counted(count, 'event')} of {len(data.event_ids)} are not Mw, but "
