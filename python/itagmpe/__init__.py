@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from itagmpe.commands.predict import predict_table
     from itagmpe.commands.process import process
     from itagmpe.commands.rank import rank, residuals
+    from itagmpe.commands.scenario import scenario
     from itagmpe.commands.simulate import simulate
     from itagmpe.commands.soil import soil
     from itagmpe.intensities import acceleration_spectrum_intensity, spectrum_intensity
@@ -57,6 +58,7 @@ __all__ = [
     "residuals",
     "response_spectrum",
     "rotd",
+    "scenario",
     "simulate",
     "soil",
     "soil_period",
@@ -87,6 +89,7 @@ _HOMES = {
     "residuals": "commands.rank",
     "response_spectrum": "waveforms.oscillators",
     "rotd": "waveforms.oscillators",
+    "scenario": "commands.scenario",
     "simulate": "commands.simulate",
     "soil": "commands.soil",
     "soil_period": "models.papers.benito_1992_soil",

@@ -154,3 +154,9 @@ def test_mcs_by_component_and_at_its_limits():
     ):
         with pytest.raises(ValueError, match="needs a horizontal"):
             function()
+
+
+def test_a_dict_is_one_site():
+    rupture = ROOT / "examples" / "colfiorito_1997" / "rupture.xml"
+    result = itagmpe.simulate(rupture, {"lon": 12.7, "lat": 43.1}, preset="Raoof1999", trials=1)
+    assert len(result.medians) == 1

@@ -77,7 +77,7 @@ def add_frequencies(command: argparse._ActionsContainer, text: str) -> None:
     )
 
 
-def add_reading(command: argparse.ArgumentParser) -> None:
+def add_reading(command: argparse.ArgumentParser, with_rupture: bool = True) -> None:
     command.add_argument("--query", help="keep the rows that meet this: 'mag >= 4 and rjb < 200'")
     command.add_argument(
         "--units",
@@ -86,9 +86,9 @@ def add_reading(command: argparse.ArgumentParser) -> None:
         default=[],
         help="of the recorded accelerations: g, cm/s2 or m/s2; or by measure, as PGV=m/s",
     )
-    command.add_argument(
-        "--rupture", metavar="XML", help="the engine's rupture file: gives the event and distances"
-    )
+    if with_rupture:
+        text = "the engine's rupture file: gives the event and distances"
+        command.add_argument("--rupture", metavar="XML", help=text)
     command.add_argument(
         "--free-field",
         action="store_true",

@@ -19,6 +19,7 @@ COMMANDS = (
     "predict",
     "compare",
     "hazard",
+    "scenario",
     "process",
     "hv",
     "inspect",

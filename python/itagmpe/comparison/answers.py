@@ -34,13 +34,17 @@ def comparison_answer(trellis: Trellis, curves: pd.DataFrame) -> str:
 def ranking_answer(table: pd.DataFrame) -> str:
     (best, weight), *others = table.attrs["weights"].items()
     rows = table[table["model"] == best]
-    records = f"{rows['n_records'].max():,} records of {listed(rows['imt'], 4)}"
-    ratio = math.exp(rows["bias"].mean())
-    bias = f"On average they are {ratio:.2f} times its median."
+    measures = listed(rows["imt"]) if len(rows) <= 3 else f"{len(rows)} measures"
+    records = f"{rows['n_records'].max():,} records of {measures}"
+    low, high = (f"{math.exp(bias):.2f}" for bias in (rows["bias"].min(), rows["bias"].max()))
+    ratio = low if low == high else f"{low} to {high}"
     if not others:
-        return f"{best} has a mean LLH of {rows['llh'].mean():.2f} on {records}. {bias}"
+        return (
+            f"{best} has a mean LLH of {rows['llh'].mean():.2f} on {records}. On average they are "
+            f"{ratio} times its median."
+        )
     second, its_weight = others[0]
     return (
         f"{best} fits the {records} best, with a weight of {weight:.2f}; {second} follows with "
-        f"{its_weight:.2f}. On average the records are {ratio:.2f} times the first's median."
+        f"{its_weight:.2f}. On average the records are {ratio} times the first's median."
     )

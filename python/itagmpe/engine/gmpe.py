@@ -14,7 +14,7 @@ from itagmpe.arrays import Array
 from itagmpe.engine import callers
 from itagmpe.engine.job_files import build_for_engine, with_content
 from itagmpe.engine.job_log import warn_once
-from itagmpe.engine.pitfalls import warn_of_pandas
+from itagmpe.engine.pitfalls import warn_of_conditioning, warn_of_pandas
 from itagmpe.engine.tables import LiveTable, PeriodCheck, tabulated, to_coeffs
 from itagmpe.engine.wrapping import check_averaged, reference_velocity, soil_counted_twice
 from itagmpe.measures import Measure, parse_measure
@@ -78,6 +78,7 @@ def _check_setting(model: Model) -> None:
     if averaging := callers.averaging():
         check_averaged(model, averaging, measures)
     warn_of_pandas()
+    warn_of_conditioning()
 
 
 def _plan(model: Model, coeffs: CoeffsTable, imts: Sequence[Any]) -> _Plan:

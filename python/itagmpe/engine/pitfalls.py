@@ -1,5 +1,6 @@
 """Faults of the engine's that a job with one of our models is about to meet."""
 
+import inspect
 import sys
 
 from itagmpe.engine import callers
@@ -19,6 +20,22 @@ def warn_of_pandas() -> None:
             f"stops on ground-motion fields at {_MANY_SITES:,} sites or more, whatever the model "
             '("No matching definition for argument type(s) readonly array"). The remedy is: '
             'pip install "pandas<3"'
+        )
+
+
+def warn_of_conditioning() -> None:
+    job = callers.job_settings()
+    if job is None or "station_data" not in job.inputs or len(job.imtls) < 2:
+        return
+    from openquake.hazardlib.calc import conditioned_gmfs
+
+    # It passes on every measure's medians, and then reads the first.
+    source = inspect.getsource(conditioned_gmfs)
+    if "mean_stds_Y[:, g]," in source and "mu_Y = mean_stds[0, 0]" in source:
+        warn_once(
+            "This release of OpenQuake conditions every measure on the first one's medians, "
+            f"whatever the model, so all but {next(iter(job.imtls))} come out wrong. Run a job for "
+            "each measure, or use itagmpe scenario"
         )
 
 

@@ -23,7 +23,7 @@ class EngineSurface:
     def __init__(self, xml: str) -> None:
         try:
             [node] = nrml.read(io.BytesIO(xml.encode()))
-            self.spacing = _spacing(node)
+            self._node, self.spacing = node, _spacing(node)
             self._surface = surface = RuptureConverter(self.spacing).convert_node(node).surface
             self.strike, self.dip, self.ztor, self.width = (
                 float(_if_defined(getattr(surface, f"get_{name}")))
@@ -37,6 +37,16 @@ class EngineSurface:
     def meshes(self) -> list[Array]:
         parts = getattr(self._surface, "surfaces", [self._surface])
         return [_nodes(part) for part in parts]
+
+    def spacing_for_job(self, least: float) -> float:
+        """In km. A scenario job fails if a fine mesh leaves a gap in a kite's outline."""
+        if all(np.isfinite(mesh).all() for mesh in self.meshes):
+            return least
+        for spacing in (least, *(each for each in (0.5, 1.0, 2.0, 3.0, 4.0, 5.0) if each > least)):
+            surface = RuptureConverter(spacing).convert_node(self._node).surface
+            if np.isfinite(surface.get_surface_boundaries_3d()).all():
+                return spacing
+        return least
 
     def distance_to(self, lon: Array, lat: Array, depth: float = 0.0) -> Array:
         return _measured(self._surface.get_min_distance, lon, lat, depth)

@@ -63,7 +63,7 @@ class Flatfile(Inputs):
 
     def _neighbours(self, channel: str, measure: Measure) -> list[tuple[float, Measure]]:
         table = Table({motion.measure: {} for motion in self.keys if motion.channel == channel})
-        for period in table.periods:
+        for period in table.periods if measure.kind == "SA" else ():
             # A header rounds a period such as 1/3 s.
             if math.isclose(period, measure.period, rel_tol=ROUNDING - 1):
                 return [(1.0, spectral(period))]

@@ -14,6 +14,7 @@ from itagmpe.flatfiles.losses import Losses
 from itagmpe.flatfiles.query import meeting, names_in
 from itagmpe.flatfiles.scenarios import check_settings
 from itagmpe.flatfiles.units import StatedUnits
+from itagmpe.geometry.rupture import Rupture
 from itagmpe.geometry.rupture_file import read_rupture
 from itagmpe.tabular.notes import Notes, Weight, counted
 from itagmpe.tabular.text_files import FilePath
@@ -33,7 +34,8 @@ class Reading:
     columns: Mapping[str, str] | None = None
     units: str | Mapping[str, str] | None = None
     settings: Mapping[str, Any] | None = None
-    rupture: FilePath | None = None
+    # A command that has read the rupture itself also sees that the rows are that earthquake's.
+    rupture: FilePath | Rupture | None = None
     free_field: bool = False
     convert_components: bool = False
 
@@ -44,7 +46,8 @@ def read_flatfile(
     """`inputs` are those that the models read. A table of scenarios has no use for `motions`."""
     check_settings(reading.settings, inputs)
     units = StatedUnits(reading.units)
-    rupture = None if reading.rupture is None else read_rupture(reading.rupture)
+    given = reading.rupture
+    rupture = given if given is None or isinstance(given, Rupture) else read_rupture(given)
     sheet, columns = read_columns(source, reading.columns, inputs, names_in(reading.query), motions)
     losses = Losses(len(sheet), notes)
 
@@ -63,7 +66,7 @@ def read_flatfile(
     flatfile = Flatfile(
         sheet, columns, reading.settings, rupture, units, reading.convert_components, losses
     )
-    if rupture is not None:
+    if rupture is not None and rupture is not given:
         _check_one_event(flatfile)
         notes.add(f"The earthquake and the distances are those of {reading.rupture}.", "rupture")
         for note in rupture.notes:

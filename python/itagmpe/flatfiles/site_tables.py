@@ -92,6 +92,12 @@ def read_site_table(
 
 def _as_table(source: Any) -> Any:
     """The engine also takes XML, and bare coordinates with no header."""
+    if isinstance(source, Mapping):
+        import pandas as pd
+
+        # One site's numbers, or a list for each column.
+        is_one = not any(np.ndim(value) for value in source.values())
+        return pd.DataFrame([source] if is_one else source)
     if not is_path(source):
         return source
     data = read_bytes(source, LIMIT_MB)

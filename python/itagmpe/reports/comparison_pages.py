@@ -106,7 +106,7 @@ def _ranking(page: Page, results: Sequence[Score], caution: str = "", file: str 
     page.section("Ranking", caution.strip())
     caption = (
         "Scores by measure. Lower LLH and EDR are better. A positive bias means that recordings "
-        "exceed predictions."
+        "exceed predictions. τ is the scatter between events, and φ that within them."
     )
     # In the order that the models were given, as in the trellis plots.
     hues = colours(score.candidate.label for score in results)

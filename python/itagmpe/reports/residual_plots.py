@@ -24,8 +24,8 @@ _FEWEST_IN_BIN = 3
 _BIN_COLOUR = "#b22222"
 _SCORES = {
     "bias": "Bias (ln units)",
-    "tau": "Between-event τ (ln units)",
-    "phi": "Within-event φ (ln units)",
+    "tau": "τ (ln units)",
+    "phi": "φ (ln units)",
     "llh": "LLH (bits)",
     "edr": "EDR (ln units)",
     "weight": "LLH weight",

@@ -33,6 +33,11 @@ def longest_text(name: str) -> int:
     return int(np.dtype(site.site_param_dt[name]).itemsize)
 
 
+def depth_from_vs30(name: str, vs30: Array) -> Array:
+    """z1pt0 in m, or z2pt5 in km."""
+    return np.asarray(_FROM_VS30[name](vs30, np.full(len(vs30), "ITA")))
+
+
 def _maker(gsim: Any, measures: Sequence[Measure], inputs: Mapping[str, Array]) -> Any:
     magnitudes = sorted({f"{magnitude:.2f}" for magnitude in np.unique(inputs["mag"])})
     settings = {"imtls": {to_imt(each).string: [0] for each in measures}, "mags": magnitudes}
@@ -83,7 +88,7 @@ def computed(gsim: Any, measures: Sequence[Measure], inputs: Mapping[str, Array]
         for name in set(inputs) & set(ctx.dtype.names):
             values = inputs[name]
             if name in _FROM_VS30 and np.isnan(values).any():
-                derived = _FROM_VS30[name](inputs["vs30"], np.full(len(order), "ITA"))
+                derived = depth_from_vs30(name, inputs["vs30"])
                 values = np.where(np.isnan(values), derived, values)
             ctx[name] = values[order]
         results = maker.get_mean_stds([ctx])[:, 0]
