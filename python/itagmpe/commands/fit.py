@@ -118,7 +118,8 @@ def fit(
         It names its model wherever one is taken. Its `attrs` hold "notes", a list of str, and
         "model", a (name, options) pair. "uncertainties" is a list of dicts, one for each
         coefficient or parameter; for "stations" there is "deviations" instead, one for each
-        measure.
+        measure. "stochastic" adds the "verdict" (usable, doubtful or unfit), its reasons as
+        "verdict_lines", and its other "tables" by name.
     """
     asked = FitSettings(
         form=form or "ita10",

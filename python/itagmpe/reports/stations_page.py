@@ -38,7 +38,7 @@ _HEADINGS = {
     "phi_s2s": "φ S2S",
     "phi_0": "φ₀",
     "sigma": "σ",
-    "base_sigma": "Base model's σ",
+    "base_sigma": "Base σ",
     "n_records": "Records",
     "n_events": "Events",
     "n_stations": "Stations",
@@ -64,7 +64,8 @@ def stations_page(terms: StationTerms, deviations: pd.DataFrame, flatfile: str) 
     page.section(
         "Constant and deviations",
         "In ln units. The constant applies at every site. τ is between earthquakes, φ S2S between "
-        "stations, and φ₀ what is left; σ is that of all three, for a site with no term.",
+        "stations, and φ₀ what is left; σ is that of all three, for a site with no term, "
+        "and base σ the base model's own.",
     )
     minor = [_HEADINGS[x] for x in ("constant_error", "n_records", "n_events", "n_stations")]
     table = deviations[list(_HEADINGS)].rename(columns=_HEADINGS)
