@@ -229,6 +229,8 @@ def test_a_users_job_keeps_its_settings_and_its_folder(tmp_path):
         intensity_measure_types_and_levels=str(levels).replace("'logscale", "logscale")[:-2] + "}",
         gsim_logic_tree_file="../gmpes.xml",
     )
+    tree = job.with_name("source_model_logic_tree.xml")
+    tree.write_text(tree.read_text().replace("source_model.xml", "../mine/source_model.xml"))
     (tmp_path / "mine" / "gmpes.xml").rename(tmp_path / "gmpes.xml")
     before = sorted(job.parent.iterdir())
     table = itagmpe.hazard(job, out=tmp_path / "out", report=False)
@@ -238,6 +240,19 @@ def test_a_users_job_keeps_its_settings_and_its_folder(tmp_path):
         expected = jobs.run(each)["hmaps-stats"][:].ravel()
         np.testing.assert_allclose(motions(table, "mean"), expected, CLOSE)
         (tmp_path / "gmpes.xml").unlink(missing_ok=True)
+
+
+@pytest.mark.parametrize("is_star", [False, True])
+def test_a_disaggregation_job_keeps_its_own_bins(is_star, tmp_path):
+    bins = {"mag_bin_width": 0.25, "distance_bin_width": 4, "coordinate_bin_width": 5}
+    bins |= {"num_epsilon_bins": 4, "epsilon_star": is_star, "disagg_outputs": "Mag_Dist_Eps"}
+    settings = bins | {"calculation_mode": "disaggregation", "poes_disagg": 0.1}
+    job = jobs.write_job(tmp_path, [ITA10, "BindiEtAl2010"], **settings)
+    itagmpe.hazard(job, out=tmp_path / "out", report=False)
+    ours = pd.read_csv(tmp_path / "out" / "disaggregation.csv")
+    theirs = exported(jobs.run(job), "disagg-stats", tmp_path)["Mag_Dist_Eps-mean-0"]
+    theirs = theirs.query("mean > 1e-10")[["mag", "dist", "eps", "mean"]]
+    np.testing.assert_allclose(ours[["mag", "distance", "epsilon", "poe"]], theirs, 1e-3)
 
 
 def test_a_return_period_beyond_the_levels_is_left_blank(tmp_path):

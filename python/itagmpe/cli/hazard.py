@@ -1,6 +1,7 @@
 """`itagmpe hazard`."""
 
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from typing import Any
 
 from itagmpe.cli.arguments import add_columns, add_folder, add_many, add_pairs
 from itagmpe.cli.printing import print_ending, print_table
@@ -19,10 +20,9 @@ def add_arguments(command: ArgumentParser) -> None:
     command.add_argument("job", nargs="?", metavar="JOB", help=text)
     text = "in place of JOB: a source model, or its logic tree"
     add_many(command, "--sources", metavar="XML", help=text)
-    command.add_argument("--site", nargs=2, type=float, metavar=("LON", "LAT"), help="degrees")
-    command.add_argument(
-        "--sites", "--stations", metavar="FILE", help="a table of lon, lat, and perhaps vs30"
-    )
+    place: dict[str, Any] = {"nargs": 2, "type": float, "metavar": ("LON", "LAT")}
+    command.add_argument("--site", action="append", **place, help="in degrees; it may be repeated")
+    command.add_argument("--sites", metavar="FILE", help="a table of lon, lat, and perhaps vs30")
     command.add_argument("--vs30", type=float, help="m/s, where a site has none (default: 800)")
     add_pairs(command, "--set", "NAME=VALUE", "another input of the sites, such as z1pt0=100")
     add_columns(command)
@@ -31,7 +31,7 @@ def add_arguments(command: ArgumentParser) -> None:
     add_many(command, "--weights", type=float, metavar="W", help="of the models (default: equal)")
     command.add_argument("--logic-tree", metavar="XML", help="in place of --models")
     text = "PGA, PGV, 'SA(1.0)', ... (default: PGA and the spectrum, or the job's)"
-    add_many(command, "--imts", "--imt", metavar="IMT", help=text)
+    add_many(command, "--imts", metavar="IMT", help=text)
     add_many(command, "--periods", type=float, metavar="S", help="of the spectrum, in s")
     text = "(default: the job's, or 475 2475)"
     add_many(command, "--return-periods", "--return-period", type=float, metavar="YEARS", help=text)

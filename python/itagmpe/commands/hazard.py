@@ -3,6 +3,7 @@
 import shutil
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from itagmpe.codes.settings import CodeSettings
 from itagmpe.codes.spectra import CodeSpectra, code_spectra, note_comparison
 from itagmpe.commands.results import Results, recorded, results_in, with_notes
 from itagmpe.jobs.process import engine_process
-from itagmpe.measures import distinct_measures, spectral
+from itagmpe.measures import distinct_measures, spectral, with_periods
 from itagmpe.models.specification import as_list
 from itagmpe.psha import tables, wording
 from itagmpe.psha.branches import Choice
@@ -37,7 +38,7 @@ def hazard(
     job: FilePath | None = None,
     *,
     sources: FilePath | Sequence[FilePath] | None = None,
-    site: Sequence[float] | None = None,
+    site: Sequence[float] | Sequence[Sequence[float]] | None = None,
     sites: Any = None,
     vs30: float | None = None,
     settings: Mapping[str, Any] | None = None,
@@ -75,7 +76,7 @@ def hazard(
     sources
         In place of `job`: a source model, its several files, or its logic tree.
     site
-        Longitude and latitude, in degrees.
+        Longitude and latitude in degrees, or a list of such pairs.
     sites
         In place of `site`: a table or a DataFrame with lon, lat, and perhaps an id and vs30.
     vs30
@@ -155,12 +156,10 @@ def hazard(
         _refuse_unused(
             files[0], kind, of_sources | {"param": params or None if kind == "file" else None}
         )
-        chosen = [*([] if imts is None else distinct_measures(imts)), *map(spectral, ordinates)]
-        request = Request(
-            return_periods=request.return_periods,
-            disaggregate=disaggregate,
-            imts=list(dict.fromkeys(map(str, chosen))) or None,
-        )
+        named = [] if imts is None else distinct_measures(imts)
+        chosen = with_periods(named, ordinates) if ordinates else named
+        chosen += map(spectral, ordinates)
+        request = replace(request, imts=list(dict.fromkeys(map(str, chosen))) or None)
 
     def codes_at(where: Sites, years: Sequence[float], said: Notes) -> CodeSpectra | None:
         return (

@@ -42,9 +42,7 @@ class HazardStore:
         self.sites = file["sitecol"].complete.array
         self.years = float(job.investigation_time)
         every = list(job.imtls)
-        if missing := [imt for imt in imts or () if imt not in every]:
-            raise ValueError(f"the calculation has no {missing[0]}; it has {', '.join(every)}")
-        self.imts = list(imts or every)
+        self.imts = chosen_imts(imts, every)
         self.columns = [every.index(imt) for imt in self.imts]
         self.is_amplified = job.soil_intensities is not None
         self.levels = np.array(
@@ -92,7 +90,8 @@ class HazardStore:
 
         None if the calculation keeps too little for that, or too much.
         """
-        if self.job.site_labels or self.mean.size * len(groups) > MOST_VALUES:
+        largest = max(self.mean.size, self.weights.size) * len(groups)
+        if self.job.site_labels or largest > MOST_VALUES:
             return None
         shares = self._shares_of(groups)
         curves = self._from_realizations(shares)
@@ -216,6 +215,17 @@ class HazardStore:
                     0, 1
                 )
         return out
+
+
+def chosen_imts(wanted: Sequence[str] | None, every: Sequence[str]) -> list[str]:
+    """Some of a job's measures. A bare SA stands for all of its periods."""
+    chosen = []
+    for imt in wanted or every:
+        found = [each for each in every if each == imt or each.startswith(f"{imt}(")]
+        if not found:
+            raise ValueError(f"the job has no {imt}; it has {', '.join(every)}")
+        chosen += found
+    return list(dict.fromkeys(chosen))
 
 
 def _add_rates(rates: Array, file: Any) -> None:

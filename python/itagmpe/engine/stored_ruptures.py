@@ -55,11 +55,10 @@ def has_ruptures(store: HazardStore) -> bool:
     return "rup/mag" in store.file and len(store.file["rup/mag"]) > 0
 
 
-def bin_edges(store: HazardStore, defaults: dict[str, Any]) -> tuple[Array, Array, Array]:
-    """Of magnitude, rupture distance and ε: a disaggregation's own, or else by these settings."""
+def bin_edges(store: HazardStore, more: dict[str, Any]) -> tuple[Array, Array, Array]:
+    """Of magnitude, rupture distance and ε: by the job's settings, with these added."""
     job = copy.copy(store.job)
-    if job.calculation_mode != "disaggregation":
-        vars(job).update(defaults)
+    vars(job).update(more)
     job.mags_by_trt = store.file["source_mags"]
     mags, distances, _, _, epsilons, _ = get_edges_shapedic(job, store.file["sitecol"], 1)[0]
     return np.array(mags, float), np.array(distances, float), np.array(epsilons, float)

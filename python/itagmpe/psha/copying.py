@@ -5,7 +5,7 @@ import html
 import os
 import re
 import shutil
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from itagmpe.models.specification import Specification, files_in, parse_specification, with_files
@@ -27,12 +27,18 @@ def copy(source: Path, target: Path) -> None:
     note_input(source)
 
 
-def copy_together(files: Iterable[Path], folder: Path, *also_under: Path) -> Path:
+def whole(path: Path) -> Path:
+    """As the engine takes it: from the root, with links left as they are."""
+    return Path(os.path.normpath(path.absolute()))
+
+
+def copy_together(files: Sequence[Path], folder: Path, *also_under: Path) -> Path:
     """Keeps their places beside each other. Returns the folder that `folder` stands for."""
-    whole = {Path(os.path.abspath(file)): file for file in files}  # noqa: PTH100 (links stay)
-    root = Path(os.path.commonpath([*(file.parent for file in whole), *also_under]))
-    for file, given in whole.items():
-        copy(given, folder / file.relative_to(root))
+    # A path may climb out of a folder and back into it, and must still do so in the copy.
+    passed = [whole(parent) for file in files for parent in file.parents if parent.name == ".."]
+    root = Path(os.path.commonpath([*(whole(file).parent for file in files), *passed, *also_under]))
+    for place, file in {whole(file): file for file in files}.items():
+        copy(file, folder / place.relative_to(root))
     return root
 
 
@@ -98,16 +104,16 @@ def regions_and_years(source_models: Iterable[Path]) -> tuple[list[str], float |
 
 def copy_job(path: Path, settings: Mapping[str, str], folder: Path) -> dict[str, str]:
     """Copies what a job.ini names. Returns its settings, with the paths from `folder`."""
-    home = Path(os.path.abspath(path)).parent  # noqa: PTH100
+    home = whole(path).parent
     named = {key: names for key in settings if (names := _names(key, settings[key]))}
     files = []
     for key, names in named.items():
-        for file in (path.parent / name for name in names):
+        for file in (home / name for name in names):
             if not file.is_file():
                 raise ValueError(f"{path} gives {file} as its {key}, and there is no such file")
             files += [file, *_companions(key, file)]
     model = _specification(settings.get("gsim", ""))
-    files += _tables(model.options, path.parent)
+    files += _tables(model.options, home)
     root = copy_together(files, folder, home)
     note_input(path)
 

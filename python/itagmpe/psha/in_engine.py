@@ -15,11 +15,12 @@ from itagmpe.tabular.notes import Notes, Weight
 
 
 def sites_of_job(job: Path, imts: list[str] | None) -> Sites:
+    """It also refuses a job that the engine cannot read, or that lacks one of these measures."""
+    from itagmpe.engine.hazard_store import chosen_imts
     from itagmpe.engine.job_facts import job_facts
 
     facts = job_facts(job)
-    if missing := [imt for imt in imts or () if imt not in facts.imts]:
-        raise ValueError(f"the job has no {missing[0]}; it has {', '.join(facts.imts)}")
+    chosen_imts(imts, facts.imts)
     return sites_of_engine(facts.sites)
 
 

@@ -69,10 +69,10 @@ def copy_sources(files: Sequence[Path], folder: Path) -> Sources:
     if any(map(copying.is_logic_tree, files)):
         if len(files) > 1:
             raise ValueError("--sources takes one logic tree, or the files of one source model")
-        models = copying.files_of_tree(files[0])
+        models = copying.files_of_tree(copying.whole(files[0]))
         if b"sourceModel" not in copying.opening(files[0]):
             raise ValueError(f"{files[0]} names no source model; is it the models' --logic-tree?")
-        root = copying.copy_together([files[0], *models], folder / "sources")
+        root = copying.copy_together([copying.whole(files[0]), *models], folder / "sources")
         tree = Path("sources", os.path.relpath(files[0], root)).as_posix()
     else:
         models, names = list(files), []

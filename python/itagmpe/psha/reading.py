@@ -60,6 +60,7 @@ def read_hazard(file: Any, request: Request, notes: Notes) -> Hazard:
         years=store.years,
         curves=curves,
         spectra=np.exp(crossed.of(np.log(store.levels))),
+        is_above=crossed.is_above[:, -1],
         shares=_shares(store, groups, curves[:, -1:], poes),
         outside=None,
         disaggregation=None,
@@ -190,7 +191,7 @@ def _disaggregated(
             cause = f"the engine stores ruptures for up to {FEW_SITES} sites; run one alone"
         notes.add(f"{lack}: {cause}.")
         return hazard
-    bins = disaggregation_bins(float(store.job.truncation_level))
+    bins = disaggregation_bins(float(store.job.truncation_level), vars(store.job))
     try:
         found = disaggregate(store, groups, hazard.models, hazard.spectra, bins)
     except NotAdditive:

@@ -1,7 +1,7 @@
 """What is wanted of a calculation."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,16 +34,19 @@ def years_of(poe: float, years: float) -> float:
     return float(round(exact) if exact >= 29.5 else round(exact, 2))
 
 
-def disaggregation_bins(truncation: float) -> dict[str, Any]:
-    """The engine's settings for our bins: half a magnitude, 10 km, and about 1σ."""
+def disaggregation_bins(truncation: float, given: Collection[str]) -> dict[str, Any]:
+    """The engine's settings for our bins: half a magnitude, 10 km, and about 1σ.
+
+    Those that a job has `given` are left out.
+    """
     bins: dict[str, Any] = {
         "mag_bin_width": 0.5,
         "distance_bin_width": 10.0,
         "coordinate_bin_width": 100.0,
         "num_epsilon_bins": max(1, round(2 * truncation)),
-        "disagg_bin_edges": {},
     }
-    if truncation > 6:
+    # A job with no truncation writes it as 99.
+    if truncation > 6 and "num_epsilon_bins" not in given:
         edges = [-truncation, -2.0, -1.0, 0.0, 1.0, 2.0, 3.0, truncation]
         bins |= {"num_epsilon_bins": len(edges) - 1, "disagg_bin_edges": {"eps": edges}}
-    return bins
+    return {key: value for key, value in bins.items() if key not in given}

@@ -73,6 +73,8 @@ class Hazard:
     curves: Array
     # As (sites, models + 1, measures, return periods). NaN where the levels do not reach.
     spectra: Array
+    # Where the mean's motion is above the highest level, as (sites, measures, return periods).
+    is_above: Array
     # Of the mean's rate of exceedance at the mean's motion; without the mean's own place.
     shares: Array | None
     # Of each model's own rate at its own motion, with OUTSIDE along a further axis.

@@ -70,7 +70,7 @@ def read_sites(
     columns: Mapping[str, str] | None,
     notes: Notes,
 ) -> Sites:
-    """One site or a table of them. `vs30` and `settings` fill what the table leaves out."""
+    """Places, or a table of them. `vs30` and `settings` fill what the table leaves out."""
     if (site is None) == (table is None):
         raise ValueError("give one site as --site LON LAT, or a table of them as --sites")
     settings = dict(settings or {})
@@ -79,8 +79,11 @@ def read_sites(
     elif columns:
         raise ValueError("--column names a column of --sites, and no table was given")
     else:
-        lons, lats = np.round([checked_place(site)], 5).T
-        sites = Sites(ids=np.arange(1), lons=lons, lats=lats, vs30=np.full(1, np.nan))
+        is_several = isinstance(site, list | tuple) and all(np.ndim(each) == 1 for each in site)
+        lons, lats = np.round(
+            list(map(checked_place, site if is_several and site else [site])), 5
+        ).T
+        sites = Sites(ids=np.arange(len(lons)), lons=lons, lats=lats, vs30=lons * np.nan)
     lacks = np.isnan(sites.vs30)
     if vs30 is not None:
         number_within("vs30", vs30, SLOWEST_VS30, FASTEST_VS30, "m/s")

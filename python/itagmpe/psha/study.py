@@ -22,6 +22,12 @@ from itagmpe.tabular.reads import note_input
 _COMMENT = "Written by itagmpe hazard. To repeat it: ITAGMPE_FAST_HAZARD=1 oq engine --run job.ini"
 # The engine disaggregates each realization apart, which past this many takes it too long.
 _MOST_REALIZATIONS = 100
+_OURS = {
+    **dict.fromkeys(("poes", "poes_disagg", "return_periods"), "use --return-periods"),
+    **dict.fromkeys(("sites", "region", "region_grid_spacing"), "use --sites, or a job.ini"),
+    "reference_vs30_value": "use --vs30",
+    "calculation_mode": "hazard runs a classical job",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,8 +51,13 @@ class Study:
         imts: Any,
         periods: Sequence[float],
     ) -> Hazard:
+        for key in set(self.params) & set(_OURS):
+            raise ValueError(f"--param cannot set {key} here: {_OURS[key]}")
         years = self.request.periods_or_default(self.notes)
         sources = copy_sources(files, self.folder)
+        discarded = {each.strip() for each in str(self.params.get("discard_trts", "")).split(",")}
+        regions = [region for region in sources.regions if region not in discarded]
+        sources = replace(sources, regions=regions or sources.regions)
         self.check(sites, years)
         settings, said = self.engine.call(
             new_job, self.folder, sources, sites, choice, imts, periods
@@ -60,8 +71,7 @@ class Study:
         request = replace(self.request, return_periods=years, choice=choice, sites=sites)
         hazard = self._run(settings, request)
         if hazard.disaggregation is not None and hazard.realizations <= _MOST_REALIZATIONS:
-            bins = disaggregation_bins(float(str(settings["truncation_level"])))
-            more = {key: value for key, value in bins.items() if value}
+            more = disaggregation_bins(float(str(settings["truncation_level"])), settings)
             more |= {"calculation_mode": "disaggregation", "disagg_outputs": "Mag_Dist_Eps"}
             write_ini(self.folder / "job.ini", settings | more, _COMMENT)
         return hazard

@@ -33,6 +33,10 @@ def answer(hazard: Hazard, codes: CodeSpectra | None) -> str:
         lowest = shown(np.nanmin(hazard.spectra[:, -1, m, p]))
         text = f"Over {len(hazard.sites):,} sites, the {what} runs from {lowest} to {shown(mean)}"
         text += f", at {place}."
+        if above := int(hazard.is_above[:, m, p].sum()):
+            top = shown(hazard.levels[m, -1])
+            text = f"At {above:,} of {len(hazard.sites):,} sites, the {what} is above the job's "
+            text += f"highest level, {top}. At the others it is up to {shown(mean)}, at {place}."
     clauses = []
     if np.isfinite(own).sum() > 1:
         low, high = (

@@ -55,13 +55,18 @@ class HazardMaps:
         self.has_borders = False
 
     def motions(self, maps: Mapping[str, tuple[Array, str]]) -> Figure:
-        """By title, the values and their colour bar's label. Each has its own scale."""
+        """By title, the values and their colour bar's label. Infinity is black."""
         figure, places = self._figure(len(maps), each_has_bar=True)
         for place, (title, (values, label)) in zip(places, maps.items(), strict=True):
-            low, high = np.nanmin(values), np.nanmax(values)
+            low, high = values[np.isfinite(values)].min(), values[np.isfinite(values)].max()
             locator = MaxNLocator(9, steps=[1, 2, 2.5, 5, 10])
             steps = np.array(locator.tick_values(low, max(high, 1.01 * low)))
-            image = self._draw(figure, place, title, values, "YlOrRd", BoundaryNorm(steps, 256))
+            hues = mpl.colormaps["YlOrRd"].with_extremes(over="black")
+            # The last step must take in the highest value itself.
+            shown = np.where(
+                np.isinf(values), 2 * steps[-1], np.minimum(values, 0.999999 * steps[-1])
+            )
+            image = self._draw(figure, place, title, shown, hues, BoundaryNorm(steps, 256))
             self._bar(figure, place, image, label, steps[:: 1 + (len(steps) > 6)])
         return figure
 
@@ -95,14 +100,17 @@ class HazardMaps:
         return Figure(size), places
 
     def _draw(
-        self, figure: Figure, place: Any, title: str, values: Array, hues: str, norm: Any
+        self, figure: Figure, place: Any, title: str, values: Array, hues: Any, norm: Any
     ) -> Any:
         axes = figure.add_axes(place)
         image: Any
-        look: dict[str, Any] = {"cmap": mpl.colormaps[hues], "norm": norm}
+        look: dict[str, Any] = {"cmap": hues, "norm": norm}
         if self.nearest is None:
             size = float(np.clip(3000 / len(values), 2, 40))
-            edges: dict[str, Any] = {"edgecolors": "#444444", "linewidths": 0.3 * (len(values) < 500)}
+            edges: dict[str, Any] = {
+                "edgecolors": "#444444",
+                "linewidths": 0.3 * (len(values) < 500),
+            }
             image = axes.scatter(self.lons, self.lats, size, values, zorder=3, **look, **edges)
         else:
             pixels = np.append(values, np.nan)[self.nearest]

@@ -176,13 +176,18 @@ def _maps(page: Page, hazard: Hazard, codes: CodeSpectra | None) -> None:
     for p in _return_periods(hazard)[:3]:
         years = f"{hazard.return_periods[p]:,g} years"
         shown = {
-            f"{hazard.imts[m]}, {years}": (mean[:, m, p], plots.axis_label(hazard, m))
+            f"{hazard.imts[m]}, {years}": (
+                np.where(hazard.is_above[:, m, p], np.inf, mean[:, m, p]),
+                plots.axis_label(hazard, m),
+            )
             for m in hazard.main_measures
             if np.isfinite(mean[:, m, p]).any()
         }
         if shown:
             figure = maps.motions(shown)
             caption = f"The mean hazard for {years}. Sites with no value are blank."
+            if hazard.is_above[:, hazard.main_measures, p].any():
+                caption += " Black is above the job's highest level."
             name = "map" if p == main else f"map_{hazard.return_periods[p]:g}"
             page.figure(name, figure, f"{caption} {CREDIT * maps.has_borders}")
     own = dict(zip(hazard.labels[:-1], hazard.spectra.swapaxes(0, 1), strict=False))

@@ -97,7 +97,9 @@ def curves_figure(
     """A panel for each site and measure."""
     lines = lines_of(hazard)
     labels = hazard.labels[-hazard.curves.shape[1] :]
-    marks: dict[str, Any] = {x: CODE_LINES[x] | {"linestyle": "", "marker": "D", "markersize": 4} for x in of_codes}
+    marks: dict[str, Any] = {
+        x: CODE_LINES[x] | {"linestyle": "", "marker": "D", "markersize": 4} for x in of_codes
+    }
     shown = [
         name for name, x in of_codes.items() if any(np.isfinite(x[each]).any() for each in cases)
     ]
