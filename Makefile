@@ -34,8 +34,8 @@ lint: setup
 	cargo fmt --all --check
 	PYO3_PYTHON=$(BIN)/python cargo clippy --quiet --workspace --all-targets -- -D warnings
 
-# The manual as a site, in build/site. It needs neither Rust nor the engine.
-docs: .venv/tools-installed
+# The manual as a site, in build/site.
+docs: .venv/package-installed
 	PATH="$(BIN):$$PATH" mkdocs build
 
 # The wheel is built from the sdist, to show that the sdist is whole. Unpacking with -m dates the

@@ -11,6 +11,7 @@ validation:
   absolute_links: warn
   unrecognized_links: warn
   anchors: warn
+exclude_docs: "!/.github/"
 not_in_nav: |
   *
   !/docs/**/*.md
@@ -45,7 +46,8 @@ plugins:
             separate_signature: true
             show_source: false
             show_root_toc_entry: false
-            show_if_no_docstring: true
+            filters: ["!^_"]
+            extensions: [docs/site_docstrings.py]
             members_order: __all__
 
 # Paths are from the top of the repository.
