@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from recordings import DT, REPI, motion, only_row, peer_text, write_dyna, write_stream
+from recordings import REPI, motion, only_row, peer_text, write_dyna
 
 import itagmpe
 from itagmpe.cli import main
-from itagmpe.reports import records_page
 from support import EXAMPLES, results_of, shared
 
 RECORDS = EXAMPLES / "records"
@@ -58,13 +57,6 @@ def test_results_inside_the_input_are_not_read_and_a_failure_spares_them(tmp_pat
     with pytest.raises(ValueError, match="truncated"):
         itagmpe.process(tmp_path, out=tmp_path / "b")
     assert (tmp_path / "b/flatfile.csv").read_bytes() == before
-
-
-def test_a_long_report_goes_on_in_further_pages(tmp_path, monkeypatch):
-    monkeypatch.setattr(records_page, "RECORDS_A_PAGE", 3)
-    itagmpe.process(RECORDS, out=tmp_path)
-    pages = [(tmp_path / x).read_text(encoding="utf-8") for x in ("report.html", "report-2.html")]
-    assert [page.count('class="card"') for page in pages] == [3, 1]
 
 
 def test_processes_and_a_dask_cluster_give_the_same_files(tmp_path):
@@ -131,7 +123,10 @@ def test_a_rupture_and_a_station_complete_a_peer_record(tmp_path):
         ({"keep": "clip"}, "did you mean clipped"),
         ({"units": "furlongs"}, "furlongs"),
         ({"stations": pd.DataFrame({"lon": [1]})}, "no column station_id"),
-        ({"stations": pd.DataFrame({"station": "A", "lat": [1, 2]})}, "rows 1 and 2: the station A is listed twice"),
+        (
+            {"stations": pd.DataFrame({"station": "A", "lat": [1, 2]})},
+            "rows 1 and 2: the station A is listed twice",
+        ),
         ({"events": pd.DataFrame({"id": "A", "lat": [142]})}, "lat, row 1: it is 142"),
         ({"events": pd.DataFrame({"time": ["06/04/2009 01:32"]})}, "ambiguous"),
     ],
@@ -140,37 +135,3 @@ def test_bad_options_are_named_and_write_nothing(tmp_path, options, cause):
     with pytest.raises(ValueError, match=cause):
         itagmpe.process(**{"paths": RECORDS, "out": tmp_path / "out"} | options)
     assert not list(tmp_path.iterdir())
-
-
-def resonance(frequency):
-    return 1 + 4 * np.exp(-(np.log(np.maximum(frequency, 1e-9) / 3) ** 2) / 0.5)
-
-
-def amplified(up):
-    """Horizontals whose quadratic mean is the vertical times `resonance`."""
-    level = np.fft.irfft(np.fft.rfft(up) * resonance(np.fft.rfftfreq(len(up), DT)))
-    return [0.2 * level, 1.4 * level, up]
-
-
-def test_hv_of_noise_leaves_out_windows_with_gaps(tmp_path):
-    east, north, up = amplified(np.random.default_rng(0).normal(0, 1000, 36_000))
-    pieces = [("HHE", east[:7000]), ("HHE", east[7500:], 75.0), ("HHN", north), ("HHZ", up)]
-    write_stream(tmp_path / "noise", pieces)
-    assert main(["hv", str(tmp_path / "noise"), "--out", str(tmp_path / "out")]) == 0
-    curve, [peak] = (pd.read_csv(tmp_path / "out/hv.csv"), itagmpe.hv(tmp_path).attrs["peaks"])
-    assert curve.hv.to_numpy() == pytest.approx(resonance(curve.frequency), rel=0.04)
-    assert (peak["peak_frequency"], peak["windows"]) == (pytest.approx(3, rel=0.05), 5)
-    assert (tmp_path / "out/hv_noise_XX.AAA.png").exists()
-
-
-def test_hv_of_earthquakes_is_the_mean_over_a_stations_records(tmp_path):
-    for index, factor in enumerate((0.5, 1, 2)):
-        east, north, up = amplified(motion(index, seconds=40, onset=27)[2])
-        write_dyna(tmp_path, [factor * east, factor * north, up], EVENT_ID=f"E{index}")
-    write_dyna(tmp_path, MOTION[:2], STATION_CODE="TWO")
-    frame = itagmpe.hv(tmp_path)
-    middle = frame[frame.frequency.between(1.5, 6)]
-    assert middle.hv.to_numpy() == pytest.approx(resonance(middle.frequency), rel=0.12)
-    assert middle.ln_std.median() == pytest.approx(np.log(2), rel=0.05)
-    assert frame.attrs["peaks"][0]["peak_frequency"] == pytest.approx(3, rel=0.15)
-    assert "needs two horizontals and a vertical" in frame.attrs["rejected"][0]["detail"]

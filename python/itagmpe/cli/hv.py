@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from itagmpe.cli.arguments import add_folder
+from itagmpe.cli.arguments import add_folder, add_frequencies
 from itagmpe.cli.printing import print_ending, print_table
 from itagmpe.cli.record_arguments import (
     add_paths,
@@ -10,27 +10,18 @@ from itagmpe.cli.record_arguments import (
     print_rejected,
     record_keywords,
 )
+from itagmpe.settings import add_flags, given
+from itagmpe.waveforms.hv_settings import HvSettings
 
 SUMMARY = "Compute stations' H/V ratios from ambient noise or earthquakes."
+EXAMPLE = "itagmpe hv examples/records --out hv"
 
 
 def add_arguments(command: ArgumentParser) -> None:
     add_paths(command)
-    command.add_argument(
-        "--method",
-        choices=("auto", "noise", "earthquake"),
-        default="auto",
-        help="default: earthquake for a record of a known event, and noise for any other",
-    )
-    command.add_argument(
-        "--window", type=float, default=60.0, metavar="S", help="of noise, s (default: 60)"
-    )
-    command.add_argument(
-        "--frequencies",
-        nargs=2,
-        type=float,
-        metavar=("LOW", "HIGH"),
-        help="the curve's range, Hz (default: 0.3 to 40 for noise, 0.4 to 18 for earthquakes)",
+    add_flags(command, HvSettings)
+    add_frequencies(
+        command, "the curve's two ends, Hz (default: 0.3 40 for noise, 0.4 18 for earthquakes)"
     )
     add_record_options(command)
     add_folder(command)
@@ -42,13 +33,29 @@ def run(options: Namespace) -> None:
     frame = hv(
         options.paths,
         out=options.out,
-        method=options.method,
-        window=options.window,
+        **given(options, HvSettings),
         frequencies=options.frequencies,
         report=not options.no_report,
         **record_keywords(options),
     )
     peaks = frame.attrs["peaks"]
-    print_table(list(peaks[0]), [list(peak.values()) for peak in peaks], ".4g")
+    names = [
+        "station_id",
+        "peak_frequency",
+        "peak_amplitude",
+        "reliable",
+        "clear",
+        "windows",
+        "method",
+    ]
+    if all(peak["method"] != "noise" for peak in peaks):
+        names = [name for name in names if name not in ("reliable", "clear")]
+    print_table(names, [[_shown(peak, name) for name in names] for peak in peaks], ".4g")
+    print("Frequencies are in Hz.")
     print_rejected(frame)
     print_ending(frame, options)
+
+
+def _shown(peak: dict[str, object], name: str) -> object:
+    words: dict[object, str] = {0: "no", 1: "yes"}
+    return words.get(peak[name], "") if name in ("reliable", "clear") else peak[name]

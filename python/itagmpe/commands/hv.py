@@ -1,66 +1,53 @@
 """H/V ratios by station, from ambient noise or from earthquakes."""
 
 import functools
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from itagmpe.arrays import Array
+from itagmpe.commands.hv_tables import hv_tables
 from itagmpe.commands.recordings import (
     files_among,
     note_records,
     nothing_usable,
+    over_records,
     rejected_frame,
     rejection_note,
+    with_record_parameters,
     write_rejected,
 )
-from itagmpe.commands.results import (
-    recorded,
-    results_in,
-    with_notes,
-    write_frame,
-)
-from itagmpe.tabular.notes import Notes, counted
-from itagmpe.tabular.parallel import check_jobs, ordered_map
-from itagmpe.tabular.progress import progress, showing_progress
+from itagmpe.commands.results import recorded, results_in, with_notes, write_frame
+from itagmpe.tabular.notes import Notes, Weight, counted, listed
+from itagmpe.tabular.parallel import check_jobs
+from itagmpe.tabular.progress import showing_progress
 from itagmpe.tabular.text_files import FilePath
-from itagmpe.waveforms import hv as ratios
 from itagmpe.waveforms.grouping import rejection
-from itagmpe.waveforms.options import checked_band
-from itagmpe.waveforms.pipeline import (
-    Pending,
-    RecordSettings,
-    find_records,
-    load_record,
-)
-from itagmpe.waveforms.reading.sources import close_archives
+from itagmpe.waveforms.hv import GRIDS, Ratios, earthquake_ratios
+from itagmpe.waveforms.hv_curves import Curve, curves_of, file_by_file, method_of
+from itagmpe.waveforms.hv_noise import noise_parts, noise_ratios
+from itagmpe.waveforms.hv_settings import HvSettings
+from itagmpe.waveforms.pipeline import Found, Pending, RecordSettings, find_records, load_record
 from itagmpe.waveforms.records import BadRecord, Rejection
 
-METHODS = ("auto", "noise", "earthquake")
-# A station, with its sensor where it has several, and the method.
-Key = tuple[str, str]
-
-
-@dataclass(frozen=True)
-class _Part:
-    ratios: ratios.Ratios
-    left_out: int = 0
-    notes: tuple[str, ...] = ()
+_MOST_NAMED = 5
 
 
 @recorded
+@with_record_parameters
 def hv(
     paths: Any,
     *,
     out: FilePath | None = None,
     method: str = "auto",
     window: float = 60.0,
-    frequencies: Sequence[float] | None = None,
+    frequencies: Sequence[float] | str | None = None,
+    reject_windows: bool = False,
+    sta_lta: float | None = None,
+    pool: bool = False,
     events: Any = None,
     stations: Any = None,
     rupture: FilePath | None = None,
@@ -78,18 +65,51 @@ def hv(
     jobs: int = 1,
     executor: Executor | None = None,
 ) -> pd.DataFrame:
-    """Each station's H/V curve: a row per station and frequency.
+    """Computes H/V curves, from ambient noise or earthquakes: a row per curve and frequency.
 
-    With `out`, it writes what `itagmpe hv` does. The result's `attrs` hold the "notes", and the
-    "peaks" and the "rejected" records as lists of dictionaries.
+    Parameters
+    ----------
+    paths : path, list of paths, or obspy.Stream
+        Files, folders or zip archives of recordings.
+    out : path, optional
+        The folder in which to write what `itagmpe hv` does.
+    method : {"auto", "noise", "earthquake"}
+        "auto" takes a record of a known earthquake as one, and any other as noise.
+    window : float
+        The length of a window of noise, in s.
+    frequencies : pair of float or "LOW:HIGH", optional
+        The curve's range, in Hz. By default 0.3 to 40 for noise, and 0.4 to 18 for earthquakes.
+    reject_windows : bool
+        Whether to leave out the windows of noise that a passing source disturbs.
+    sta_lta : float, optional
+        Rejects the windows in which a second is this many times the usual one. With
+        `reject_windows` alone it is 3.
+    pool : bool
+        Whether to average a sensor's separate recordings of noise into one curve.
+    {record parameters}
+    report : bool
+        Whether to write the page and the figures in `out`.
+    jobs : int
+        The number of processes.
+    executor : concurrent.futures.Executor, optional
+        Workers to use instead, which must see the same paths.
+
+    Returns
+    -------
+    DataFrame
+        The frequency is in Hz, and `hv` the geometric mean. `attrs` holds the "notes", and three
+        lists of dictionaries: the "peaks", SESAME's "criteria", and the "rejected" records.
     """
     check_jobs(jobs, executor)
-    if method not in METHODS:
-        raise ValueError(f"method must be {', '.join(METHODS)}; not {method!r}")
-    if not (isinstance(window, int | float) and 1 <= window <= 3600):
-        raise ValueError(f"window must be from 1 to 3600 seconds, not {window!r}")
-    limits = None if frequencies is None else checked_band(frequencies, "frequencies")
-    grids = {x: np.geomspace(*(limits or grid[:2]), grid[2]) for x, grid in ratios.GRIDS.items()}
+    settings = HvSettings(
+        method=method,
+        window=window,
+        frequencies=frequencies,
+        reject_windows=reject_windows,
+        sta_lta=sta_lta,
+        pool=pool,
+    )
+    grids = {x: np.geomspace(*(settings.frequencies or y[:2]), y[2]) for x, y in GRIDS.items()}
     options = RecordSettings(
         events=events,
         stations=stations,
@@ -107,108 +127,96 @@ def hv(
     )
     notes = Notes()
     with showing_progress():
-        found = find_records(paths, options, notes, out, noise=method != "earthquake")
-        keyed = list(_keyed(found.pending, method, window))
-        work = functools.partial(_part, grids, window)
-        parts = progress(ordered_map(work, keyed, jobs, executor), "H/V", len(keyed))
-        sums, rejected = _summed(keyed, parts, notes)
-    close_archives()
-    rejected = [*found.rejected, *rejected]
+        found = find_records(paths, options, notes, out, noise=settings.method != "earthquake")
+        sums = _summed(found, settings, grids, jobs, executor, notes)
     if not sums:
-        raise nothing_usable(rejected)
-    notes.add(rejection_note(rejected))
-    curves = pd.concat(
-        [_curve(key, x, grids[key[1]]) for key, x in sums.items()], ignore_index=True
-    )
-    peaks = pd.DataFrame([_peak(key, each, grids[key[1]], notes) for key, each in sums.items()])
+        raise nothing_usable(found.rejected)
+    notes.add(rejection_note(found.rejected))
+    _note_windows(sums, notes)
+    curves, peaks, criteria = hv_tables(sums, grids, settings.window, notes)
+    rejected = rejected_frame(found.rejected)
     if out is not None:
         with results_in(out, notes, files_among(paths, options)) as written, showing_progress():
             write_frame(written.folder / "hv.csv", curves)
             write_frame(written.folder / "peaks.csv", peaks)
-            write_rejected(written.folder, rejected)
+            if len(criteria):
+                write_frame(written.folder / "criteria.csv", criteria)
+            write_rejected(written.folder, found.rejected)
             if report:
                 from itagmpe.reports.hv_page import hv_report
 
-                written.page = hv_report(curves, peaks, rejected_frame(rejected))
-    curves.attrs["peaks"] = peaks.to_dict("records")
-    curves.attrs["rejected"] = rejected_frame(rejected).to_dict("records")
+                own_peaks = {curve: each.peaks for curve, each in sums.items()}
+                written.page = hv_report(curves, peaks, criteria, rejected, own_peaks)
+    tables = {"peaks": peaks, "criteria": criteria, "rejected": rejected}
+    curves.attrs.update({name: table.to_dict("records") for name, table in tables.items()})
     result: pd.DataFrame = with_notes(curves, notes)
     return result
 
 
-def _keyed(pending: Sequence[Pending], method: str, window: float) -> Iterable[tuple[Key, Pending]]:
-    """A record of a known earthquake is taken as one, and any other as noise."""
-    sensors: dict[str, set[str]] = {}
-    for each in pending:
-        sensors.setdefault(each.record.station.id, set()).add(each.record.station.location)
-    for each in pending:
-        station = each.record.station
-        name = station.id + f".{station.location}" * (len(sensors[station.id]) > 1)
-        is_stream = each.channels[0].header.is_stream
-        if method == "noise" or (method == "auto" and is_stream and not each.record.event.id):
-            yield from (((name, "noise"), part) for part in ratios.noise_parts(each, window))
-        else:
-            yield (name, "earthquake"), each
+def _summed(
+    found: Found,
+    settings: HvSettings,
+    grids: Mapping[str, Array],
+    jobs: int,
+    executor: Executor | None,
+    notes: Notes,
+) -> dict[Curve, Ratios]:
+    recordings = [
+        part
+        for each in found.pending
+        for part in (file_by_file(each) if method_of(each, settings.method) == "noise" else [each])
+    ]
+    curves, parted = curves_of(recordings, settings)
+    if parted:
+        notes.add(
+            f"{listed(parted, _MOST_NAMED)}: each recording of noise has a curve of its own, since "
+            "the sensor may have been moved; --pool averages them.",
+            "recordings",
+            Weight.CHANGES,
+        )
+    curve_of = {x.record.id: curve for x, curve in zip(recordings, curves, strict=True)}
+    parts = [
+        part
+        for each, curve in zip(recordings, curves, strict=True)
+        for part in (noise_parts(each, settings.window) if curve.method == "noise" else [each])
+    ]
+    sums: dict[Curve, Ratios] = {}
+    remarks, work = {}, functools.partial(_ratios, settings, grids)
+    for pending, (ratios, texts) in over_records(
+        work, Found(parts, found.rejected), "H/V", jobs, executor
+    ):
+        curve = curve_of[pending.record.id]
+        sums[curve] = sums[curve] + ratios if curve in sums else ratios
+        remarks[pending.record.id] = texts
+    note_records(remarks.items(), notes)
+    return dict(sorted(sums.items()))
 
 
-def _part(grids: dict[str, Array], window: float, job: tuple[Key, Pending]) -> _Part | Rejection:
-    (_, method), pending = job
+def _ratios(
+    settings: HvSettings, grids: Mapping[str, Array], pending: Pending
+) -> tuple[Ratios, tuple[str, ...]] | Rejection:
+    """With the record's notes."""
     try:
         with np.errstate(all="ignore"):
-            if method == "noise":
-                return _Part(*ratios.noise_ratios(pending, grids[method], window))
+            if method_of(pending, settings.method) == "noise":
+                limit = settings.most_sta_lta
+                ratios = noise_ratios(pending, grids["noise"], settings.window, limit)
+                return ratios, pending.record.notes
             record = load_record(pending)
             if isinstance(record, Rejection):
                 return record
-            return _Part(ratios.earthquake_ratios(record, grids[method]), notes=record.notes)
+            return earthquake_ratios(record, grids["earthquake"]), record.notes
     except BadRecord as error:
         return rejection(pending.record, error)
 
 
-def _summed(
-    keyed: Sequence[tuple[Key, Pending]], parts: Iterable[_Part | Rejection], notes: Notes
-) -> tuple[dict[Key, ratios.Ratios], list[Rejection]]:
-    sums: dict[Key, _Part] = {}
-    rejected, remarks = [], []
-    for (key, pending), part in zip(keyed, parts, strict=True):
-        if isinstance(part, Rejection):
-            rejected.append(part)
-            continue
-        remarks.append((pending.record.id, part.notes))
-        if old := sums.get(key):
-            part = replace(
-                part, ratios=old.ratios + part.ratios, left_out=old.left_out + part.left_out
-            )
-        sums[key] = part
-    note_records(remarks, notes)
-    for (name, _), part in sums.items():
-        if part.left_out:
-            windows = counted(part.left_out, "window")
-            notes.add(f"{name}: left out {windows} with a gap, a spike or clipping.")
-    return {key: sums[key].ratios for key in sorted(sums)}, rejected
-
-
-def _curve(key: Key, sums: ratios.Ratios, frequencies: Array) -> pd.DataFrame:
-    mean, sigma = sums.mean_and_sigma()
-    columns = {"station_id": key[0], "method": key[1], "frequency": frequencies, "hv": mean}
-    columns |= {"ln_std": sigma, "hv_low": mean / np.exp(sigma), "hv_high": mean * np.exp(sigma)}
-    return pd.DataFrame(columns | {"windows": sums.count})[sums.count > 0]
-
-
-def _peak(key: Key, sums: ratios.Ratios, frequencies: Array, notes: Notes) -> dict[str, Any]:
-    mean, sigma = sums.mean_and_sigma()
-    # Where few records reach, one of them would make the peak.
-    mean = np.where(2 * sums.count >= len(sums.peaks), mean, np.nan)
-    frequency, amplitude = ratios.peak_of(mean, frequencies)
-    own = np.log([peak for peak in sums.peaks if math.isfinite(peak)])
-    if not amplitude >= 2:
-        notes.add(f"{key[0]} has no clear resonance: its H/V has no peak that reaches 2.")
-    return {
-        "station_id": key[0],
-        "method": key[1],
-        "peak_frequency": frequency,
-        "peak_amplitude": amplitude,
-        "amplitude_ln_std": float(np.interp(frequency, frequencies, sigma)),
-        "frequency_ln_std": float(np.std(own, ddof=1)) if len(own) > 1 else math.nan,
-        "windows": len(sums.peaks),
-    }
+def _note_windows(sums: Mapping[Curve, Ratios], notes: Notes) -> None:
+    for curve, ratios in sums.items():
+        causes = {
+            "with a gap, a spike or clipping": ratios.faulty,
+            "as disturbed": ratios.disturbed,
+        }
+        if lost := [f"{counted(count, 'window')} {why}" for why, count in causes.items() if count]:
+            is_most = ratios.faulty + ratios.disturbed > len(ratios.peaks)
+            weight = Weight.CHANGES if is_most else Weight.ASSUMED
+            notes.add(f"{curve.name}: left out {listed(lost)}.", "left out", weight)

@@ -9,7 +9,7 @@ import numpy as np
 from itagmpe.flatfiles.inputs import Inputs
 from itagmpe.measures import Measure
 from itagmpe.models.description import GEOMETRIC_MEAN, LARGER_HORIZONTAL, ROTD50, ROTD100, VERTICAL
-from itagmpe.tabular.notes import Weight
+from itagmpe.tabular.notes import Weight, listed
 from itagmpe.tabular.sheet import key_of
 
 UNSTATED, SINGLE, ROTD0 = "unstated", "one horizontal", "RotD0"
@@ -78,9 +78,9 @@ def component_of_file(records: Inputs) -> str:
     found = {} if words is None else {x: _meaning(x) for x in dict.fromkeys(words) if x}
     named = set(found.values())
     if len(named) > 1:
-        listed = ", ".join(repr(word[:20]) for word in list(found)[:8])
+        some = listed((repr(word[:20]) for word in found), 8)
         raise ValueError(
-            f"{records.sheet.name} has rows of several components ({listed}); choose one with "
+            f"{records.sheet.name} has rows of several components ({some}); choose one with "
             "--query \"component == '...'\""
         )
     for word in named - set(_WORDS.values()):

@@ -10,7 +10,7 @@ from itagmpe.flatfiles.cells import by_word, is_same_mechanism
 from itagmpe.flatfiles.columns import our_name
 from itagmpe.flatfiles.inputs import Inputs
 from itagmpe.flatfiles.scenarios import LIMITS, decoded
-from itagmpe.tabular.notes import Notes, Weight, counted
+from itagmpe.tabular.notes import Notes, Weight, counted, listed
 from itagmpe.tabular.sheet import Sheet, key_of
 
 _FLAGS = ("below_surface", "inside_structure", "late_trigger", "macroseismic")
@@ -98,7 +98,7 @@ def _note_absent_words(query: str, columns: Mapping[str, Array], notes: Notes) -
     """`ev_nation_code != 'Italy'` keeps every row of a file that writes IT."""
     for name, word in ((x, y) for x in columns for y in _compared_with(x, query)):
         if word not in (found := dict.fromkeys(map(str, columns[name]))):
-            some = ", ".join(repr(each[:20]) for each in list(found)[:6])
+            some = listed((repr(each[:20]) for each in found), 6)
             notes.add(
                 f"No row has the {name} {word!r} of the query; its values include {some}.",
                 "query",

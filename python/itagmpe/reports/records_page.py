@@ -75,7 +75,7 @@ def records_report(
         page.parts += [f"<style>{style}</style>", _FINDER]
         page.parts.append(functools.partial(_listing, own if first else numbered, name))
         page.parts.append(
-            '<p class="source" style="margin:0">Choose a row to see its record, or a heading to '
+            '<p class="hint">Choose a row to see its record, or a heading to '
             "sort. Peaks, and the duration from 5 to 95 %, are of the larger horizontal.</p>"
         )
         page.parts.append(functools.partial(_cards, own, drawing_at))

@@ -16,6 +16,8 @@ R = TypeVar("R")
 # Enough to keep a cluster busy; memory holds at most this many results.
 _AHEAD_ON_EXECUTOR = 256
 _AHEAD_PER_PROCESS = 4
+# Where it is safe, forking spares each worker the imports, and a script its `__main__` guard.
+START_METHOD = "fork" if os.name == "posix" and os.uname().sysname == "Linux" else "spawn"
 
 
 def check_jobs(jobs: Any, executor: Any = None) -> None:
@@ -38,15 +40,17 @@ def ordered_map(
 
 
 def _in_processes(function: Callable[[T], R], items: Iterator[T], jobs: int) -> Iterator[R]:
-    # Where it is safe, forking spares each worker the imports, and a script its `__main__` guard.
-    method = "fork" if os.name == "posix" and os.uname().sysname == "Linux" else "spawn"
-    with ProcessPoolExecutor(jobs, multiprocessing.get_context(method)) as pool:
+    with ProcessPoolExecutor(jobs, multiprocessing.get_context(START_METHOD)) as pool:
         try:
             yield from _submitted(function, items, pool, _AHEAD_PER_PROCESS * jobs)
         except BrokenProcessPool:
-            raise ValueError(
-                "a worker process died, perhaps out of memory; try fewer jobs"
-            ) from None
+            advice = "If memory ran out, try fewer jobs"
+            if START_METHOD == "spawn":
+                advice = (
+                    "On Windows and macOS each worker runs the script again, so a script that "
+                    f'uses jobs must do its work under `if __name__ == "__main__":`. {advice}'
+                )
+            raise ValueError(f"a worker process died. {advice}") from None
 
 
 def _submitted(

@@ -4,10 +4,9 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from itagmpe.tabular.notes import Note, Weight
 from itagmpe.waveforms.corners import SignalAndNoise
 from itagmpe.waveforms.grouping import Pending
-from itagmpe.waveforms.records import BadRecord, Record, Rejection
+from itagmpe.waveforms.records import BadRecord, Record, Rejection, doubt
 
 
 @dataclass
@@ -41,7 +40,7 @@ class Examination:
 
     def doubt(self, text: str) -> None:
         """Notes what may make its measures wrong."""
-        self.note(Note(text, weight=Weight.CHANGES))
+        self.note(doubt(text))
 
     def refuse(self, reason: str, detail: str) -> None:
         """A fault that the user chose to keep becomes a note."""

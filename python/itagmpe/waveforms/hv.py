@@ -1,20 +1,16 @@
-"""Ratios of horizontal to vertical spectra, from ambient noise or from earthquakes' S waves."""
+"""Ratios of horizontal to vertical spectra, and their measurement on earthquakes' S waves."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from itagmpe.arrays import Array
-from itagmpe.waveforms import assembling, screening
-from itagmpe.waveforms.clipping import check_clipping
+from itagmpe.waveforms import screening
 from itagmpe.waveforms.filtering import TAPER_SHARE, detrended, tapered
-from itagmpe.waveforms.fourier import band_mean, fourier_amplitude, konno_ohmachi, padded_length
-from itagmpe.waveforms.grouping import Channel, Pending
-from itagmpe.waveforms.reading import scanning, streams
-from itagmpe.waveforms.reading.header import MOST_SAMPLES, Series
-from itagmpe.waveforms.records import BadRecord, Component, Record
+from itagmpe.waveforms.fourier import band_mean, fourier_amplitude, padded_length
+from itagmpe.waveforms.records import BadRecord, Record
 from itagmpe.waveforms.windows import arrivals, energy_index, power
 
 # Geopsy's, and those of Bindi et al. 2004: the lowest, the highest, and how many.
@@ -22,6 +18,8 @@ GRIDS = {"noise": (0.3, 40.0, 2048), "earthquake": (0.4, 18.0, 128)}
 # The paper does not say how early its window opens. The shortest holds its lowest frequency.
 _LEAD, _SHORTEST_WINDOW = 0.5, 2.5
 _ENERGY_SHARE = 0.8
+# SESAME's, for a peak that means anything.
+LEAST_PEAK = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +31,9 @@ class Ratios:
     squares: Array
     # The frequency of each window's own peak.
     peaks: tuple[float, ...]
+    # The windows left out: with a gap, a spike or clipping; and with a passing source.
+    faulty: int = 0
+    disturbed: int = 0
 
     @staticmethod
     def of(ratios: Array, frequencies: Array) -> "Ratios":
@@ -48,6 +49,8 @@ class Ratios:
             self.total + other.total,
             self.squares + other.squares,
             self.peaks + other.peaks,
+            self.faulty + other.faulty,
+            self.disturbed + other.disturbed,
         )
 
     def mean_and_sigma(self) -> tuple[Array, Array]:
@@ -67,7 +70,7 @@ def peak_of(curve: Array, frequencies: Array) -> tuple[float, float]:
     return float(frequencies[best]), float(curve[best])
 
 
-def _require_three(letters: Sequence[str]) -> None:
+def require_three(letters: Sequence[str]) -> None:
     if len(letters) < 3:
         cause = f"H/V needs two horizontals and a vertical, and it has only {', '.join(letters)}"
         raise BadRecord("components", cause)
@@ -87,7 +90,7 @@ def s_window(record: Record) -> slice:
 
 def earthquake_ratios(record: Record, frequencies: Array) -> Ratios:
     """Only between the corners of all three components."""
-    _require_three(list(record.components))
+    require_three(list(record.components))
     window, components = s_window(record), record.components.values()
     samples = np.array([each.samples[window] for each in components])
     count = samples.shape[1]
@@ -102,103 +105,3 @@ def earthquake_ratios(record: Record, frequencies: Array) -> Ratios:
     if not is_usable.any():
         raise BadRecord(screening.LOW_SIGNAL, "its band holds none of the frequencies asked for")
     return Ratios.of(np.where(is_usable, horizontal / vertical, np.nan)[None], frequencies)
-
-
-def noise_parts(pending: Pending, window: float) -> Iterator[Pending]:
-    """A long recording in parts of whole windows, each small enough to hold in memory."""
-    header = pending.channels[0].header
-    if not header.is_stream:
-        yield pending
-        return
-    start = max(channel.header.start for channel in pending.channels)
-    start, end = max(start, pending.span[0]), pending.span[1]
-    step = window * max(MOST_SAMPLES * header.dt // window, 1)
-    for part in range(max(math.ceil((end - start - window / 2) / step), 1)):
-        yield replace(pending, span=(start + part * step, min(start + (part + 1) * step, end)))
-
-
-def noise_ratios(pending: Pending, frequencies: Array, window: float) -> tuple[Ratios, int]:
-    """Over adjacent windows, and how many were left out for a gap, a spike or clipping."""
-    letters = assembling.by_letter(pending.channels)
-    _require_three(list(letters))
-    channels = {letter: pending.channels[index] for letter, index in letters.items()}
-    pieces = {letter: _pieces(channel, pending.span) for letter, channel in channels.items()}
-    steps = [piece.dt for each in pieces.values() for piece in each]
-    if not all(pieces.values()) or not np.allclose(steps, steps[0], rtol=1e-5):
-        raise BadRecord("components", "its components do not share a time and a sampling rate")
-    dt, count = steps[0], round(window / steps[0])
-    start = max(each[0].start for each in pieces.values())
-    end = min(each[-1].end for each in pieces.values())
-    # Short windows are padded, so that the smoothing has frequencies to weigh.
-    length = max(count, math.ceil(15 / (frequencies[0] * dt)))
-    at = np.fft.rfftfreq(length, dt)
-    is_usable = (frequencies >= 1 / window) & (frequencies < 0.5 / dt)
-    rows, faults = [], []
-    for index in range(int(((end - start) / dt + 1.5) // max(count, 1))):
-        try:
-            time = start + index * count * dt
-            cut = {
-                x: _window(each, time, count, channels[x], pending) for x, each in pieces.items()
-            }
-        except BadRecord as error:
-            faults.append(error)
-            continue
-        first, second, up = _ground_spectra(cut, channels, dt, length)
-        both = np.array([np.hypot(first, second) / 2**0.5, up])
-        horizontal, vertical = konno_ohmachi(at, both, frequencies)
-        rows.append(np.where(is_usable, horizontal / vertical, np.nan))
-    if not rows:
-        cause = (
-            f"its components share {max(end - start, 0):.1f} s, less than a window of {window:g} s"
-        )
-        raise faults[0] if faults else BadRecord("too short", cause)
-    return Ratios.of(np.array(rows), frequencies), len(faults)
-
-
-def _pieces(channel: Channel, span: tuple[float, float]) -> list[Series]:
-    if channel.header.is_stream:
-        return streams.read_pieces(channel.headers, span)
-    series = scanning.read_series(channel.header)
-    return [replace(series, start=series.start if math.isfinite(series.start) else 0.0)]
-
-
-def _window(
-    pieces: Sequence[Series], time: float, count: int, channel: Channel, pending: Pending
-) -> Array:
-    name = channel.header.source.name
-    for piece in pieces:
-        first = round((time - piece.start) / piece.dt)
-        if 0 <= first <= len(piece.samples) - count:
-            samples, keep = piece.samples[first : first + count], pending.treatment.keep
-            try:
-                screening.check_fill(samples, piece.dt)
-                # Quiet noise may span only a few counts.
-                screening.check_alive(samples, is_counts=False)
-                if screening.SPIKE not in keep:
-                    screening.check_spikes(samples, piece.dt)
-                if screening.CLIPPED not in keep:
-                    check_clipping(samples, is_counts=False)
-            except BadRecord as error:
-                raise BadRecord(error.reason, f"{name}: {error}") from None
-            return samples
-    raise BadRecord(screening.GAP, f"{name}: every window has a gap")
-
-
-def _ground_spectra(
-    cut: dict[str, Array], channels: dict[str, Channel], dt: float, length: int
-) -> Array:
-    """Amplitudes of U, V and W. One sensor's response cancels, so counts will do without it."""
-    samples = detrended(np.array([cut[letter] for letter in "UVW"]))
-    spectra = np.fft.rfft(tapered(samples, int(TAPER_SHARE * samples.shape[1])), length)
-    stated = [channels[letter].response for letter in "UVW"]
-    responses = [each and each.in_own_quantity for each in stated]
-    if all(responses) and np.ptp(samples) > 10:
-        at = np.maximum(np.fft.rfftfreq(length, dt), 1e-9)
-        spectra /= [x.at(at) * (2j * np.pi * at) ** x.order for x in responses if x]
-    components = {
-        letter: Component(row, channels[letter].header.channel, channels[letter].azimuth)
-        for letter, row in zip("UVW", spectra, strict=True)
-    }
-    dips = {letter: channel.dip for letter, channel in channels.items()}
-    square = assembling.squared(assembling.with_components(Record(), components), dips)
-    return np.abs([each.samples for each in square.components.values()])

@@ -48,23 +48,22 @@ def expected_end(record: Record, s: float) -> float:
 
 
 def own_time(record: Record, trusts_clock: bool) -> OwnTime:
-    """A provider cut a text file for its earthquake, so its shaking outweighs its clock."""
+    """A provider cut a text file for its earthquake, so early shaking outweighs its clock."""
     envelope, whole = Envelope.of(record), slice(0, len(record))
     p, s = windows.timed_arrivals(record)
-    strongest = float(np.argmax(envelope.levels)) * envelope.step
-    is_seen = is_known(p) and windows.is_seen(record, envelope, p, s)
-    doubt = ""
-    if not (is_seen or (is_known(p) and (trusts_clock or is_known(record.p_time)))):
-        if is_known(p) and not p - 2 <= strongest <= expected_end(record, s):
-            doubt = "nothing arrives at its earthquake's time, so its strongest shaking is measured"
-        p, s, is_seen = -math.inf, strongest, True
-    elif not is_seen and envelope.peak(
-        windows.strong_end(record, s), expected_end(record, s)
-    ) > _RISE_WITHIN * envelope.peak(p, windows.strong_end(record, s)):
-        doubt = "its shaking comes later than S is due; check the origin time and the clock"
-    end, is_interrupted = (
-        _end(record, envelope, p, s) if is_seen else (expected_end(record, s), False)
-    )
+    doubt, is_seen = "", True
+    if not is_known(p + s) or (not trusts_clock and windows.is_clock_wrong(record)):
+        if is_known(p + s):
+            doubt = "its shaking comes before P is due; check the origin time and the clock"
+        p, s = -math.inf, float(np.argmax(envelope.levels)) * envelope.step
+    elif not windows.is_seen(record, envelope, p, strong := windows.strong_end(record, s)):
+        later = envelope.between(strong, expected_end(record, s))
+        if is_seen := bool(later.max(initial=0) > _RISE_WITHIN * envelope.peak(p, strong)):
+            doubt = "its shaking comes long after S is due; check the origin time and the clock"
+            s = strong + float(np.argmax(later)) * envelope.step
+    end, is_interrupted = expected_end(record, s), False
+    if is_seen:
+        end, is_interrupted = _end(record, envelope, p, s)
     if not (record.event.id or is_known(record.event.time) or is_known(record.event.magnitude[0])):
         doubt = "it holds several bursts of shaking, and with no event it is measured whole"
         return OwnTime(whole, doubt=doubt if is_interrupted else "")
@@ -81,6 +80,9 @@ def _end(record: Record, envelope: Envelope, p: float, s: float) -> tuple[float,
     latest = s + 2 * windows.shaking_length(record.event.magnitude[0], record.distances.rhypo)
     peak, smoothed = envelope.peak(max(p, 0), strong), envelope.smoothed()
     crest = envelope.crests[envelope.index(p) : envelope.index(strong) + 1].max(initial=0)
+    # If the clock is late, what came first may be P alone, and the jolt its S.
+    if math.isfinite(p) and not windows.is_seen(record, envelope, p, s + 2):
+        crest = math.inf
     noise = np.quantile(envelope.levels, 0.1)
     lowest, calm = math.inf, 0
     for index in range(envelope.index(strong), envelope.index(max(latest, expected))):

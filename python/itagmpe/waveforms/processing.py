@@ -6,13 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from itagmpe.tabular.notes import Note, Weight
 from itagmpe.waveforms import filtering
 from itagmpe.waveforms.assembling import with_components
 from itagmpe.waveforms.corners import LEAST_RATIO, Band, SignalAndNoise
 from itagmpe.waveforms.instrument import USABLE_SHARE
 from itagmpe.waveforms.options import Treatment
-from itagmpe.waveforms.records import BadRecord, Record, is_known
+from itagmpe.waveforms.records import BadRecord, Record, doubt, is_known
 from itagmpe.waveforms.screening import LOW_SIGNAL
 from itagmpe.waveforms.windows import power
 
@@ -52,13 +51,7 @@ def with_corners(
             if letter != "W" or not horizontals:
                 cause = f"low signal: in no octave is it {LEAST_RATIO:g} times the noise"
                 raise BadRecord(LOW_SIGNAL, cause)
-            notes.append(
-                Note(
-                    "the vertical is too close to the noise, and is left out",
-                    "left out",
-                    Weight.CHANGES,
-                )
-            )
+            notes.append(doubt("the vertical is too close to the noise, and is left out"))
             del components[letter]
             continue
         given = table.get(letter) or treatment.band
@@ -128,11 +121,9 @@ def filtered(
             samples = filtering.itaca(each.samples, record.dt, band, (taper, end), pad)
             if is_known(sensors[letter][0]) and sensors[letter][0] < 1.5 * each.high:
                 notes += (
-                    Note(
+                    doubt(
                         "the sensor's own frequency is near the band; only --scheme zonno-montaldo "
-                        "corrects for it",
-                        "sensor",
-                        Weight.CHANGES,
+                        "corrects for it"
                     ),
                 )
         else:

@@ -59,11 +59,11 @@ def earliest_p(record: Record, p: float) -> float:
     return p - 0.5 - (0.1 * travel if is_predicted else 0)
 
 
-def is_seen(record: Record, envelope: Envelope, p: float, s: float) -> bool:
-    """Whether the shaking rises plainly at the earthquake's time."""
+def is_seen(record: Record, envelope: Envelope, p: float, until: float) -> bool:
+    """Whether the shaking rises plainly between P and this time."""
     before = envelope.between(p - LOOK_BACK, earliest_p(record, p))
     level = before.min() if len(before) else np.quantile(envelope.levels, 0.1)
-    return bool(envelope.peak(p, strong_end(record, s)) > _SEEN * level)
+    return bool(envelope.peak(p, until) > _SEEN * level)
 
 
 def power(record: Record) -> Array:
@@ -115,7 +115,7 @@ def is_clock_wrong(record: Record) -> bool:
     before, after = np.split(envelope.levels, [envelope.index(p)])
     if before.sum() <= after.sum() or before.max() <= 100 * np.quantile(envelope.levels, 0.1):
         return False
-    return not (is_known(s) and is_seen(record, envelope, p, s))
+    return not (is_known(s) and is_seen(record, envelope, p, strong_end(record, s)))
 
 
 def energy_index(energy: Array, share: float) -> int:
