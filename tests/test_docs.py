@@ -15,7 +15,9 @@ PAGES = [
     *sorted(ROOT.glob("docs/**/*.md")),
 ]
 # The flatfiles that docs/data.md describes.
-PUBLIC_DATA = re.findall(r"^\| `(\w+\.csv)`", (ROOT / "docs/data.md").read_text("utf-8"), re.MULTILINE)
+PUBLIC_DATA = re.findall(
+    r"^\| `(\w+\.csv)`", (ROOT / "docs/data.md").read_text("utf-8"), re.MULTILINE
+)
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 

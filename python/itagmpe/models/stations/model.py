@@ -28,7 +28,7 @@ FILE, COPY = "terms_file", "terms_copy"
 PRESETS = {path.stem: path for path in sorted(Path(__file__).parent.glob("[A-Z]*.csv"))}
 _OUR_FIT = (
     "The preset is our fit to the Italian records of INGV's ITA18 data set (Lanzano et al. 2019), "
-    "on ITA10, for the stations with three records or more."
+    "on ITA10, for the stations with three records or more. Their places and Vs30 are in {}"
 )
 # Eurocode 8's, in m/s. Many of hazardlib's models step at them, and do not say so.
 _CLASS_LIMITS = (800.0, 360.0, 180.0)
@@ -137,7 +137,11 @@ class StationTermsGMPE(Model):
             peak_component=terms.peak_component if differs else None,
             splits_sigma=True,
             options=family.options,
-            caveats=(*([_OUR_FIT] if self.preset else []), *family.caveats[1:], *base.caveats),
+            caveats=(
+                *([_OUR_FIT.format(PRESETS[self.preset])] if self.preset else []),
+                *family.caveats[1:],
+                *base.caveats,
+            ),
         )
 
     @property
