@@ -34,11 +34,11 @@ print(whole - without, loading)
 """
 
 
-def release() -> Path:
-    folder = ROOT / "build" / f"release-{RELEASE}"
+def release(commit: str = RELEASE) -> Path:
+    folder = ROOT / "build" / f"release-{commit}"
     if not folder.exists():
         install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps"]
-        subprocess.run([*install, "--target", folder, f"git+{ROOT.as_uri()}@{RELEASE}"], check=True)
+        subprocess.run([*install, "--target", folder, f"git+{ROOT.as_uri()}@{commit}"], check=True)
     return folder
 
 

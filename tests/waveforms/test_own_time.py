@@ -42,6 +42,18 @@ def test_an_earthquake_lost_in_a_coda_is_rejected_though_the_file_starts_quietly
         itagmpe.process(write_raw(tmp_path, OWN / 5 + coda + background()))
 
 
+@pytest.mark.parametrize(
+    ("rise", "note"), [(12, "arrives during earlier shaking"), (30, "may be another earthquake's")]
+)
+def test_shaking_that_is_too_close_to_be_cut_off_is_noted(tmp_path, rise, note):
+    since = np.maximum(np.arange(16_000) * DT - rise, 0) / 10
+    swell = np.sin(60 * since * np.pi) * (
+        since * np.exp(1 - since) if rise < 24 else 8 * np.exp(-((since - 2.5) ** 2))
+    )
+    frame = itagmpe.process(write_raw(tmp_path, OWN + 3 * swell + background()), band=BAND)
+    assert note in frame.attrs["notes"][0]
+
+
 def test_a_weak_records_duration_is_not_that_of_its_noise(tmp_path):
     early = np.pad(OWN, ((0, 0), (4000, 0))) + background(200, level=0.5)
     row = only_row(write_raw(tmp_path, early, start=-40), band=(1, 8))

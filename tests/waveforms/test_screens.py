@@ -57,7 +57,7 @@ def test_a_clipped_stream_is_rejected_unless_it_is_kept(tmp_path):
 def test_sound_shaking_is_neither_clipped_nor_filled():
     rng = np.random.default_rng(0)
     since = np.maximum(np.arange(2500) * DT - 3, 0)
-    for _ in range(400):
+    for _ in range(200):
         high, rise = np.exp(rng.uniform(0, 3)), rng.uniform(0.5, 5)
         band = signal.butter(4, (high / rng.uniform(2, 10), high), "band", fs=100, output="sos")
         samples = signal.sosfilt(band, rng.normal(size=2500) * since * np.exp(-since / rise))

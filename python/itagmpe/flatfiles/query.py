@@ -24,7 +24,7 @@ def names_in(query: str | None) -> Collection[str]:
 
 
 def meeting(records: Inputs, query: str, notes: Notes) -> Array:
-    """Our name for an input has its stand-ins, whatever header the file gives it."""
+    """Our name for an input has its substitutes, whatever header the file gives it."""
     import pandas as pd
 
     sheet = records.sheet

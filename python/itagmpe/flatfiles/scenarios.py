@@ -1,4 +1,4 @@
-"""Models' inputs: the values that were given, and stated stand-ins for the rest."""
+"""Models' inputs: the values that were given, and stated substitutes for the rest."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any

@@ -30,7 +30,8 @@ class HvSettings(Checked):
         "default: earthquake for a record of a known event, and noise for any other",
     )
     window: float = number(60.0, 1, 3600, "s", "the length of a window of noise, s")
-    frequencies: tuple[float, float] | None = option(None, _range, "")
+    # A pair or "LOW:HIGH", which becomes a pair.
+    frequencies: Any = option(None, _range, "")
     reject_windows: bool = flag("leave out the windows of noise that a passing source disturbs")
     sta_lta: float | None = number(
         None,

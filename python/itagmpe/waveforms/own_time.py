@@ -24,7 +24,7 @@ _RISE_WITHIN, _SHARE_WITHIN = 25.0, 0.05
 _RISE_AFTER, _SHARE_AFTER = 10.0, 0.003
 # A jolt passes the earthquake's own crest, at this many times those of the seconds before it.
 _JOLT = 16.0
-_OVER_NOISE = 3.0
+_OVER_NOISE, _LATE_PEAK = 3.0, 2.0
 # A quiet end or start that is shorter than this does no harm, and is left.
 _HARMLESS_END, _HARMLESS_START = 10.0, 20.0
 _HARMLESS_SHARE = 0.005
@@ -64,6 +64,8 @@ def own_time(record: Record, trusts_clock: bool) -> OwnTime:
     end, is_interrupted = expected_end(record, s), False
     if is_seen:
         end, is_interrupted = _end(record, envelope, p, s)
+    if math.isfinite(p) and not doubt:
+        doubt = _overlap(record, envelope, p, s, end)
     if not (record.event.id or is_known(record.event.time) or is_known(record.event.magnitude[0])):
         doubt = "it holds several bursts of shaking, and with no event it is measured whole"
         return OwnTime(whole, doubt=doubt if is_interrupted else "")
@@ -99,6 +101,19 @@ def _end(record: Record, envelope: Envelope, p: float, s: float) -> tuple[float,
         if not is_within and smoothed[index] <= _OVER_NOISE * noise:
             return (index + 1) * envelope.step, False
     return max(latest, expected), False
+
+
+def _overlap(record: Record, envelope: Envelope, p: float, s: float, end: float) -> str:
+    """Words for other shaking that is too close to the earthquake's own to be cut off."""
+    strong = windows.strong_end(record, s)
+    peak = envelope.peak(p, strong)
+    if envelope.between(strong, end).max(initial=0) > _LATE_PEAK * peak:
+        return "its strongest shaking comes long after S, and may be another earthquake's"
+    before = envelope.between(0, windows.earliest_p(record, p))
+    at_p = envelope.between(p - windows.LOOK_BACK, windows.earliest_p(record, p))
+    if len(at_p) and at_p.min() > max(_RISE_WITHIN * np.quantile(before, 0.1), _SHARE_AFTER * peak):
+        return "it arrives during earlier shaking, which may add to its measures"
+    return ""
 
 
 def lead_start(record: Record, p: float, s: float) -> int:

@@ -55,7 +55,7 @@ def _judged(components: list[Component], dt: float) -> Usable:
     high = min([sampled, *(each.high for each in components if each.high > 0)])
     length = next_fast_len(len(components[0].samples), real=True)
     frequencies = np.fft.rfftfreq(length, dt)[1:]
-    acceleration = sum(np.abs(rfft(each.samples, length)[1:]) ** 2 for each in components)
+    acceleration = np.sum([np.abs(rfft(x.samples, length)[1:]) ** 2 for x in components], axis=0)
     velocity = acceleration / frequencies**2
     at_high, at_low = frequencies > high / _EDGE, frequencies < low * _EDGE
 
