@@ -174,6 +174,16 @@ def test_times_outside_the_record_are_noted_and_picks_there_unused(records, hour
     assert all("times are UTC" in x and x.weight == Weight.CHANGES for x in first.notes)
 
 
+def test_one_date_of_a_table_settles_the_order_of_the_others(records):
+    events = frame("id,time;E1,02/01/2020 00:00:20;E2,25/01/2020 10:00")
+    assert described(records, events=events)[0].event.time == MIDNIGHT + 86_420
+
+
+def test_picks_that_match_no_record_are_noted(records):
+    picks = frame("event,sta,phase,time;other,AAA,P,20200101000024")
+    assert "No pick of --picks is used" in notes_of(processed(records, picks=picks))
+
+
 def test_a_phase_picked_twice_is_named(records):
     picks = frame("event,sta,phase,time;E1,AAA,Pg,20200101000025;E1,AAA,Pn,20200101000024")
     assert "rows 1 and 2: a phase is picked twice" in notes_of(processed(records, picks=picks))

@@ -223,7 +223,15 @@ class Metadata:
             f"({names}) in place and magnitude; give it only its own event's records"
         )
 
-    def note_unmatched(self) -> None:
+    def note_unmatched(self, records: Sequence[Record]) -> None:
+        codes = {record.station.code.upper() for record in records}
+        picked = {key[1] for table in self._picks for entry in table for key in entry.picks}
+        if picked and not any(is_known(x.p_time) or is_known(x.s_time) for x in records):
+            text = "No pick of --picks is used: check their times, event ids and stations."
+            self.notes.add(text, "unmatched", Weight.CHANGES)
+        elif others := sorted(picked - codes):
+            text = f"--picks has {counted(len(others), 'station')} with no record"
+            self.notes.add(f"{text}: {listed(others, 8)}.", "unmatched")
         for kind, names in (("event", self._unmatched), ("station", self.stations.unmatched)):
             if names:
                 some = f"{counted(len(names), kind)}: {listed(sorted(names), 8)}"

@@ -77,7 +77,7 @@ def find_records(
     if passed:
         total = counted(files.passed_over.total(), "file")
         notes.add(f"Passed over {total} of other kinds, such as spectra: {passed}.", "passed over")
-    metadata.note_unmatched()
+    metadata.note_unmatched([each.record for each in pending])
     described = _distinctly_named(metadata.with_rupture([each.record for each in pending]))
     corners, treatment = corners_of(described, rows, notes), options.treatment()
     pending = [

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import unicodedata
 from dataclasses import dataclass
 
 from itagmpe.waveforms.reading import values
@@ -51,7 +52,7 @@ def layout_of(text: str) -> Layout | None:
     """None unless rows of numbers follow a short header."""
     matches = re.finditer(r"(?m)^.*[^\s,;].*$", text)
     lines = list(itertools.islice(matches, _MOST_HEADER_LINES + _FEWEST_ROWS))
-    are_rows = [_ROW.fullmatch(line[0]) is not None for line in lines]
+    are_rows = [_is_row(line[0]) for line in lines]
     starts = (i for i in range(len(lines)) if sum(are_rows[i : i + _FEWEST_ROWS]) == _FEWEST_ROWS)
     if (first := next(starts, None)) is None:
         return None
@@ -83,6 +84,12 @@ def layout_of(text: str) -> Layout | None:
         dt=dt,
         unit=next((unit for unit in _UNIT.findall(above) if _order_of(unit) is not None), ""),
     )
+
+
+def _is_row(line: str) -> bool:
+    """A row with a missing or an odd number is one too, lest it be dropped as a header."""
+    plain = re.sub(r"(?i)\b(nan|inf|na)\b|#[A-Z/0]+[!?]?", "0", unicodedata.normalize("NFKC", line))
+    return _ROW.fullmatch(plain) is not None
 
 
 def _delimiter(rows: list[str]) -> str:

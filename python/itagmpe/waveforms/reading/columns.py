@@ -97,7 +97,8 @@ def read_headers(source: Source, told: Told) -> list[Header]:
 
 def _time_step(columns: dict[int, Column], samples: Array) -> float:
     """Takes the columns of time and of sample numbers out of `columns`."""
-    for index, column in list(columns.items())[: len(columns) - 1]:
+    named = [(index, column) for index, column in columns.items() if column.kind == "time"]
+    for index, column in named or list(columns.items())[:-1]:
         times = samples[:, index]
         step = (times[-1] - times[0]) / max(len(times) - 1, 1)
         is_rising = step > 0 and bool((np.diff(times) >= 0).all())

@@ -10,8 +10,9 @@ from itagmpe.tabular.xml_files import parse_xml
 from itagmpe.waveforms.reading import values
 from itagmpe.waveforms.records import NAN, BadRecord, Event, is_known, overlaid
 
-# In seconds. Entries of one id that are further apart than this are different earthquakes.
-_SAME_EVENT = 60.0
+# In seconds. Entries of one id that are further apart than this are different earthquakes: if
+# their whole public ids are the same, and if they are not.
+_SAME_EVENT, _SAME_ORIGIN = 60.0, 1.0
 
 
 @dataclass(frozen=True)
@@ -57,15 +58,14 @@ def read_events(text: str) -> list[Listed | BadRecord]:
 
 def distinctly_named(entries: Sequence[Listed]) -> list[Listed]:
     """Names by their times the earthquakes that share an id, or the end of one."""
-    times = collections.defaultdict(list)
-    for event in (each.event for each in entries if is_known(each.event.time)):
-        times[event.id.lower()].append(event.time)
-    shared = {name for name, each in times.items() if max(each) - min(each) > _SAME_EVENT}
-    owners = collections.defaultdict(set)
-    for each in entries:
-        # One agency's ids differ only where its earthquakes do, however close in time.
-        owners[each.event.id.lower(), each.public_id.partition("/")[0]].add(each.public_id)
-    shared |= {name for (name, _), ids in owners.items() if len(ids) > 1}
+    by_id = collections.defaultdict(list)
+    for each in (x for x in entries if is_known(x.event.time)):
+        by_id[each.event.id.lower()].append(each)
+    shared = set()
+    for name, own in by_id.items():
+        times, is_one = [x.event.time for x in own], len({x.public_id.lower() for x in own}) == 1
+        if max(times) - min(times) > (_SAME_EVENT if is_one else _SAME_ORIGIN):
+            shared.add(name)
     return [
         replace(x, event=replace(x.event, id=values.id_from_time(x.event.time) or x.public_id))
         if x.event.id.lower() in shared

@@ -104,7 +104,6 @@ class ObsPyStages:
             gains = gains * math.copysign(stated / reference, overall.value)
         elif mismatch > _MOST_MISMATCH:
             fault = f"its response's stages and overall sensitivity differ {mismatch:.3g} times"
-            note = "its response is scaled to the overall sensitivity, and not to its stages' gain"
             gains = gains * stated / reference
         elif mismatch > _NOTED_MISMATCH:
             note = "its response's stages, which are used, differ from its sensitivity by over 5 %"

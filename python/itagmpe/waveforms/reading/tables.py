@@ -130,12 +130,16 @@ def read_events(source: Any, notes: Notes, columns: ColumnNames) -> list[Listed]
     _check_both_coordinates(table)
     once, events = Once(table, "event"), []
     stated_kind = table.units.get("mag", "")
+    day_first = values.have_day_first([*table["date"], *table["time"]])
     rows = list(rows_of(table, [each.name for each in _MAGNITUDES]))
     for number, row in rows:
         try:
             date, clock = row.pop("date"), row["time"]
             when = clock if len(clock) > 15 or not date else f"{date[:10]} {clock}"
-            row["id"], row["time"] = row.pop("event_id"), values.time_of(when, "the time")
+            row["id"], row["time"] = (
+                row.pop("event_id"),
+                values.time_of(when, "the time", day_first=day_first),
+            )
             kind, mag = row.pop("mag_type"), row.pop("mag")
             kind = kind or (stated_kind if stated_kind.startswith("m") else "")
             if is_known(mag) and not kind and not is_known(row["mw"]):
@@ -204,11 +208,12 @@ def read_picks(source: Any, notes: Notes, columns: ColumnNames) -> list[Listed]:
     table = read_fields(source, _PICKS, LIMIT_MB, columns)
     table.note_unread(notes)
     events: dict[str, Listed] = {}
+    day_first = values.have_day_first(table["time"])
     # By event, network and station, then by phase: each pick's time and row.
     picks: dict[tuple[str, ...], dict[str, dict[float, int]]] = collections.defaultdict(dict)
     for number, row in rows_of(table):
         try:
-            time = values.time_of(row["time"], "the time")
+            time = values.time_of(row["time"], "the time", day_first=day_first)
         except BadRecord as error:
             raise row_error(table, number, error) from None
         if is_known(time) and not row["phase"]:

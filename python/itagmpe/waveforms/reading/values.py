@@ -1,29 +1,21 @@
 """The numbers, times, units and names that headers and tables hold."""
 
+import contextlib
 import math
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
 from itagmpe import _core
-from itagmpe.measures import GRAVITY_CM_S2
 from itagmpe.tabular.numerals import PLACEHOLDERS, is_missing, read_number
+from itagmpe.tabular.units import factor, spelled
 from itagmpe.waveforms.records import NAN, BadRecord, Event, Station, moment_of
 
 # What `--units` calls samples that the response must be removed from.
 COUNTS = "counts"
-_LENGTHS = {"m": 100.0, "cm": 1.0, "mm": 0.1, "um": 1e-4, "nm": 1e-7}
-_ACCELERATIONS = {
-    "g": GRAVITY_CM_S2,
-    "mg": GRAVITY_CM_S2 / 1000,
-    "%g": GRAVITY_CM_S2 / 100,
-    "gal": 1.0,
-    "gals": 1.0,
-}
-_PER_TIME = {"": 0, "/s": 1, "s-1": 1, "/s2": 2, "/s/s": 2, "/ss": 2, "s-2": 2}
 _TIME = re.compile(
     r"(\d{4})[-/.]?(\d\d)[-/.]?(\d\d)"
     r"(?:[T_ ]*(\d\d|\d(?=:))[:.]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d*)?))?)?"
@@ -103,19 +95,25 @@ def time_of(cell: str, what: str, near: float = NAN, day_first: bool = False) ->
     return (moment + offset if match[7] == "-" else moment - offset).timestamp() + seconds
 
 
+def have_day_first(cells: Iterable[str]) -> bool:
+    """Whether a column's dates show that order, as 25/02/2021 does, and none the other."""
+    pairs = [(int(x[1]), int(x[2])) for x in map(_DAY_FIRST.fullmatch, cells) if x]
+    return any(day > 12 for day, _ in pairs) and all(month <= 12 for _, month in pairs)
+
+
 def id_from_time(time: float) -> str:
     return "" if math.isnan(time) else f"{moment_of(time):%Y%m%d_%H%M%S}"
 
 
 def unit_of(text: str) -> tuple[float, int]:
     """Its size in cm and seconds, and 0, 1 or 2 for displacement, velocity or acceleration."""
-    name = re.sub(r"[\s^*()·]|\.$", "", text.lower().replace("²", "2").replace("sec", "s"))
-    name = re.sub("[µμ]", "u", re.sub("met(er|re)s?", "m", name))
-    if name in _ACCELERATIONS:
-        return _ACCELERATIONS[name], 2
-    for length, size in _LENGTHS.items():
-        if name.startswith(length) and name[len(length) :] in _PER_TIME:
-            return size, _PER_TIME[name[len(length) :]]
+    name = spelled(re.sub("met(er|re)s?", "m", re.sub("[()]", "", text.lower())))
+    name = re.sub("/ss$", "/s2", name)
+    # A Fourier amplitude converts to a speed, and is none.
+    if name != "gs" and not name.endswith("/hz"):
+        for order, ours in enumerate(("cm", "cm/s", "cm/s2")):
+            with contextlib.suppress(ValueError):
+                return factor(name, ours), order
     raise BadRecord("unknown units", f"the unit {text[:40]!r} is not one of ground motion we know")
 
 
