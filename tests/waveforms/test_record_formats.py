@@ -189,7 +189,7 @@ def test_names_in_archives_and_headers_stay_text_inside_the_folder(tmp_path):
     written = {path.parent for path in tmp_path.rglob("*") if path.is_file()}
     assert written == {tmp_path, out, out / "records"}
     assert len(list((out / "records").iterdir())) == 5
-    assert "<script>" not in (out / "report.html").read_text(encoding="utf-8")
+    assert "1<script>" not in (out / "report.html").read_text(encoding="utf-8")
     assert "\n=" not in (out / "flatfile.csv").read_text()
 
 

@@ -16,6 +16,7 @@ from more_recordings import (
     poles_and_zeros_text,
     processed,
     resp_text,
+    samples_of,
     write_counts,
     write_sac,
 )
@@ -58,10 +59,25 @@ def test_a_response_in_any_format(tmp_path, files):
     assert not row.st_elevation > 0
 
 
-def test_a_real_dataless_volume_gives_its_sensitivity():
-    path = Path(obspy.__file__).parent / "io/xseed/tests/data/dataless.seed.BW_FURT"
+def obspys_own(name):
+    path = Path(obspy.__file__).parent / "io/xseed/tests/data" / name
     if not path.exists():
         pytest.skip("this ObsPy has no test data")
+    return path
+
+
+def test_a_real_full_volume_whose_samples_overrun_its_epoch():
+    path = obspys_own("arclink_full.seed")
+    [pending] = found(path).pending
+    assert (samples_of(pending) == obspy.read(path)[0].data).all()
+    response = pending.channels[0].response
+    # The volume states 7.86576e8 counts for each m/s, at 1 Hz.
+    gain = np.interp(1, response.frequencies, np.abs(response.gains))
+    assert gain == pytest.approx(7.86576e6, rel=0.02)
+
+
+def test_a_real_dataless_volume_gives_its_sensitivity():
+    path = obspys_own("dataless.seed.BW_FURT")
     epoch = next(each for each in scan([path]).epochs if each.channel == "EHZ")
     response = epoch.response(0.005)
     # The volume states 6.7114e8 counts for each m/s, at 2 Hz.
@@ -128,6 +144,18 @@ def test_obspys_objects_give_what_their_files_give(tmp_path, objects):
     assert "Stream" in (out / "run.toml").read_text()
     curves = itagmpe.hv(stream, stations=inventory, events=catalog)
     pd.testing.assert_frame_equal(curves, itagmpe.hv(tmp_path))
+
+
+def test_calibrate_measures_obspys_objects_as_their_files(tmp_path, objects):
+    stream, inventory, catalog = objects
+    options = {"stations": inventory, "events": catalog}
+    for name, inputs, more in (("a", stream, options), ("b", [*tmp_path.iterdir()], {})):
+        # One record fits no model, and what was measured is kept.
+        with pytest.raises(ValueError, match=r"amplitudes\.csv"):
+            itagmpe.calibrate(inputs, out=tmp_path / name, **more)
+    first, second = (pd.read_csv(tmp_path / name / "amplitudes.csv") for name in "ab")
+    assert len(first) > 5
+    pd.testing.assert_frame_equal(first, second)
 
 
 def test_a_stream_with_its_response_attached_removed_or_masked(objects):

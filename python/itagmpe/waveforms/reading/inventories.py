@@ -1,18 +1,23 @@
 """Files of stations and responses that ObsPy reads: StationXML, SEED, RESP, ArcLink, SeisComP."""
 
+import collections
 import io
 import math
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from itagmpe.tabular.xml_files import parse_xml, without_declaration
 from itagmpe.waveforms.reading import traces, values
+from itagmpe.waveforms.reading.header import Header
 from itagmpe.waveforms.reading.responses import Epoch, ObsPyStages
 from itagmpe.waveforms.reading.sources import Source
 from itagmpe.waveforms.reading.text import decoded
 from itagmpe.waveforms.records import NAN, Station
 
-SEED = "SEED volume"
+_SEED = "SEED volume"
+_LONGEST_REQUEST = 86_400
 # Each format's mark, and ObsPy's name for it.
 _FORMATS = {
     "StationXML": (r"<(\w+:)?FDSNStationXML[\s>]", "STATIONXML"),
@@ -38,8 +43,26 @@ def read_epochs(source: Source, kind: str) -> list[Epoch]:
     return parse_epochs(source.read(), kind)
 
 
+def read_volume(source: Source, headers: Sequence[Header]) -> list[Epoch]:
+    """A full volume's epochs may end with the time that was asked for, which its blocks overrun."""
+    stretches = collections.defaultdict(list)
+    for header in headers:
+        stretches[header.station.id, header.channel].append(header)
+    epochs = []
+    for epoch in read_epochs(source, _SEED):
+        own = stretches[epoch.station.id, epoch.channel]
+        own = [x for x in own if x.start <= epoch.end and epoch.start <= x.end]
+        start, end = (
+            min([epoch.start, *(x.start for x in own)]),
+            max([epoch.end, *(x.end for x in own)]),
+        )
+        is_of_request = epoch.end - epoch.start < _LONGEST_REQUEST
+        epochs.append(replace(epoch, start=start, end=end) if is_of_request else epoch)
+    return epochs
+
+
 def parse_epochs(data: bytes, kind: str) -> list[Epoch]:
-    if kind != SEED:
+    if kind != _SEED:
         text = decoded(data)
         if "<!" in text:
             parse_xml(text, f"the {kind}")  # which refuses entities
@@ -49,7 +72,7 @@ def parse_epochs(data: bytes, kind: str) -> list[Epoch]:
 
         try:
             inventory = obspy.read_inventory(
-                io.BytesIO(data), "SEED" if kind == SEED else _FORMATS[kind][1]
+                io.BytesIO(data), "SEED" if kind == _SEED else _FORMATS[kind][1]
             )
         except Exception as error:  # ObsPy raises whatever its parsers do
             raise traces.damaged(kind, error) from None

@@ -170,7 +170,8 @@ def _binary_contents(source: Source, head: bytes) -> Iterable[_Content] | None:
     elif inventories.is_seed(head):
         contents += miniseed.read_headers(source)
         try:
-            contents += inventories.read_epochs(source, inventories.SEED)
+            headers = [each for each in contents if isinstance(each, Header)]
+            contents += inventories.read_volume(source, headers)
         except BadRecord as error:
             contents.append(BadRecord(error.reason, f"its responses cannot be read: {error}"))
     else:
