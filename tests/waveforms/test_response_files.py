@@ -151,7 +151,7 @@ def test_calibrate_measures_obspys_objects_as_their_files(tmp_path, objects):
     options = {"stations": inventory, "events": catalog}
     for name, inputs, more in (("a", stream, options), ("b", [*tmp_path.iterdir()], {})):
         # One record fits no model, and what was measured is kept.
-        with pytest.raises(ValueError, match=r"amplitudes\.csv"):
+        with pytest.raises(ValueError, match="What was measured"):
             itagmpe.calibrate(inputs, out=tmp_path / name, **more)
     first, second = (pd.read_csv(tmp_path / name / "amplitudes.csv") for name in "ab")
     assert len(first) > 5

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from itagmpe.waveforms.catalogue import Catalogue, exchanged
-from itagmpe.waveforms.metadata import distances_between
+from itagmpe.waveforms.placing import distances_between
 from itagmpe.waveforms.reading.quakeml import Listed
 from itagmpe.waveforms.reading.values import id_from_time
 from itagmpe.waveforms.records import BadRecord, Event, Station, is_known

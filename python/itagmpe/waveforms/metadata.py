@@ -3,13 +3,11 @@
 What is found beside the records fills blanks. What an option names overrides.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from itagmpe.geometry import sphere
 from itagmpe.geometry.rupture_file import read_rupture
 from itagmpe.tabular.fields import ColumnNames
 from itagmpe.tabular.notes import Notes, Weight, counted, listed
@@ -17,13 +15,13 @@ from itagmpe.tabular.rows import is_path
 from itagmpe.waveforms.catalogue import Catalogue, check_not_exchanged, revised
 from itagmpe.waveforms.instrument import Response
 from itagmpe.waveforms.options import RecordSettings, as_sources
+from itagmpe.waveforms.placing import moved_to, with_possible_picks
 from itagmpe.waveforms.reading import tables, values
 from itagmpe.waveforms.reading.header import Header
 from itagmpe.waveforms.reading.objects import is_obspy
 from itagmpe.waveforms.reading.quakeml import Listed
 from itagmpe.waveforms.reading.scanning import Scan, scan
 from itagmpe.waveforms.records import (
-    NAN,
     BadRecord,
     Distances,
     Event,
@@ -39,8 +37,8 @@ from itagmpe.waveforms.stations import Stations
 _RUPTURE_REACH, _RUPTURE_MAGNITUDE = 50.0, 1.0
 # In km. No ground-motion record is this far from its earthquake.
 _IMPLAUSIBLY_FAR = 1500.0
-# In seconds before a record's start: a late trigger misses a pick, and far waves take long.
-_EARLIEST_PICK, _EARLIEST_ORIGIN = 60.0, 1200.0
+# In seconds before a record's start: far waves take long.
+_EARLIEST_ORIGIN = 1200.0
 
 
 def _scanned(source: Any, holds: str) -> Scan | None:
@@ -59,12 +57,6 @@ def _scanned(source: Any, holds: str) -> Scan | None:
         wanted = "QuakeML events" if holds == "events" else "StationXML or other responses"
         raise ValueError(f"{name} holds no {wanted}")
     return None
-
-
-def distances_between(event: Event, station: Station) -> Distances:
-    repi = float(sphere.great_circle(event.lon, event.lat, station.lon, station.lat))
-    back = float(sphere.azimuth(station.lon, station.lat, event.lon, event.lat))
-    return Distances(repi, math.hypot(repi, event.depth), azimuth=(back + 180) % 360)
 
 
 class Metadata:
@@ -154,7 +146,7 @@ class Metadata:
             s_time=pick("S", header.s_time),
             notes=tuple(map(doubt, entry.doubts.values())),
         )
-        record = _with_possible_picks(_moved(record, event, station), span)
+        record = with_possible_picks(moved_to(record, event, station), span)
         # Old records' own clocks are often wrong, and their providers know it.
         is_revised = not abs(event.time - header.event.time) < 60 and header.is_dated
         if is_revised and (event.time > span[1] or event.time < span[0] - _EARLIEST_ORIGIN):
@@ -195,7 +187,7 @@ class Metadata:
         results = list(records)
         for index, record in enumerate(records):
             if record.event.id == chosen.id:
-                moved = _moved(record, event, record.station)
+                moved = moved_to(record, event, record.station)
                 fault = {x: float(found[x][index]) for x in ("rjb", "rrup", "rx", "ry0")}
                 results[index] = replace(
                     moved, distances=overlaid(moved.distances, Distances(**fault))
@@ -236,35 +228,3 @@ class Metadata:
             if names:
                 some = f"{counted(len(names), kind)}: {listed(sorted(names), 8)}"
                 self.notes.add(f"--{kind}s has nothing for {some}.", "unmatched", Weight.CHANGES)
-
-
-def _with_possible_picks(record: Record, span: tuple[float, float]) -> Record:
-    def is_outside(time: float) -> bool:
-        return time < span[0] - _EARLIEST_PICK or time > span[1] + _EARLIEST_PICK
-
-    if is_outside(record.p_time) or is_outside(record.s_time):
-        note = "a pick is outside the record, and is not used; times are UTC, unless an offset is "
-        note += "written"
-        p, s = (NAN if is_outside(time) else time for time in (record.p_time, record.s_time))
-    elif record.s_time <= record.p_time:
-        note, p, s = "its S is picked before its P, so neither is used", NAN, NAN
-    else:
-        return record
-    return replace(record, p_time=p, s_time=s, notes=(*record.notes, doubt(note)))
-
-
-def _moved(record: Record, event: Event, station: Station) -> Record:
-    """A header's distances hold only while its event and station stay where it put them."""
-    was, now = (
-        (x.lon, x.lat, y.lon, y.lat) for x, y in ((record.event, record.station), (event, station))
-    )
-    has_moved = any(abs(old - new) > 1e-4 for old, new in zip(was, now, strict=True))
-    stated = Distances() if has_moved else record.distances
-    distances = overlaid(stated, distances_between(event, station))
-    if not is_known(distances.rhypo):
-        distances = replace(distances, rhypo=math.hypot(distances.repi, event.depth))
-    notes = record.notes
-    if abs(distances.repi - stated.repi) > 2 + 0.03 * stated.repi:
-        note = "the coordinates give another epicentral distance than the header, and are used"
-        notes += (doubt(note),)
-    return replace(record, event=event, station=station, distances=distances, notes=notes)

@@ -149,7 +149,9 @@ def signed_rake(rake: float) -> float:
 def site_class_of(text: str) -> str:
     """A star marks a class that was not measured."""
     match = re.match(r"([A-E]|S[12])\b(.*)", text.strip().upper())
-    return match[1] + "*" * bool(re.search(r"\*|INFERRED", match[2])) if match else ""
+    if match is None:
+        return ""
+    return f"{match[1]}*" if re.search(r"\*|INFERRED", match[2]) else match[1]
 
 
 def magnitude_of(value: float, kind: str) -> Event:
