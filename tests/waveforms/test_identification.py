@@ -3,6 +3,7 @@
 import struct
 
 import numpy as np
+import pandas as pd
 import pytest
 from more_recordings import (
     BAND,
@@ -49,6 +50,13 @@ def test_stations_share_an_origin_and_close_earthquakes_do_not(tmp_path):
     write_sac(tmp_path, [{"o": 23}] * 3, name="c")
     times = sorted(record.event.time - MIDNIGHT for record in described(tmp_path))
     assert (times[0], times[2]) == (times[1], 23)
+
+
+@pytest.mark.parametrize(("lat", "event"), [(42.05, "listed"), (45, "named")])
+def test_a_named_event_gives_way_only_to_a_catalogues_at_its_place(tmp_path, lat, event):
+    write_sac(tmp_path, [{"kevnm": "named"}] * 3)
+    events = pd.DataFrame({"id": ["listed"], "time": "2020-01-01 00:00:01", "lon": 13, "lat": lat})
+    assert [record.event.id for record in described(tmp_path, events=events)] == [event]
 
 
 def test_sacs_picks_come_from_whichever_component_has_them(tmp_path):

@@ -13,10 +13,12 @@ from itagmpe.waveforms.reading import scanning
 from itagmpe.waveforms.reading.header import Header
 from itagmpe.waveforms.reading.quakeml import Listed
 from itagmpe.waveforms.reading.values import id_from_time
-from itagmpe.waveforms.records import BadRecord, Record, Rejection, Station, is_known
+from itagmpe.waveforms.records import BadRecord, Event, Record, Rejection, Station, is_known
 
 # In seconds. A raw stretch that is longer than this is continuous.
 _LONGEST_WHOLE = 900.0
+# In degrees. A catalogue's event that is further from a header's is another.
+_SAME_REGION = 1.0
 
 
 @dataclass(frozen=True)
@@ -187,11 +189,17 @@ def _events_of(
     ):
         return [metadata.event(entries[0].event, stated)]
     events = cutting.events_within(*span, station, catalogue) if header.is_dated else []
-    if events and (stated.id or header.processing):
+    if stated.id:
+        events = [x for x in events if not _degrees_between(x.event, stated) > _SAME_REGION]
+    if events and (header.processing or (stated.id and span[1] - span[0] <= _LONGEST_WHOLE)):
         # It was cut for one earthquake, which goes by another name here.
         strongest = max(events, key=lambda x: cutting.strength(x.event, station))
         return [metadata.event(strongest.event, stated)]
     return events or [metadata.event(stated) if stated.id else Listed(stated)]
+
+
+def _degrees_between(first: Event, second: Event) -> float:
+    return math.hypot((first.lon - second.lon + 180) % 360 - 180, first.lat - second.lat)
 
 
 def _channel(headers: Sequence[Header], time: float, metadata: Metadata) -> Channel:
