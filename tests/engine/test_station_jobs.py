@@ -5,7 +5,6 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from jobs import EPICENTRAL, LEVELS, logged, mean_stds, run, write_job
 from numpy.testing import assert_allclose
 from openquake.hazardlib import valid
 from openquake.hazardlib.contexts import simple_cmaker
@@ -13,6 +12,7 @@ from scipy.stats import truncnorm
 
 from itagmpe import fit, predict, predict_table
 from itagmpe.engine import fast_hazard
+from jobs import EPICENTRAL, LEVELS, logged, mean_stds, run, write_job
 from station_records import STORED_TERMS, synthetic
 from support import EXAMPLES, ITA10, shared
 
@@ -102,7 +102,7 @@ def test_any_batch_gives_each_row_its_own_term(share, ids):
         pickle.dumps(valid.gsim(MODEL.replace("terms.csv", STORED_TERMS.name), STORED_TERMS.parent))
     )
     maker, random = simple_cmaker([gsim], ["PGA", "SA(1.0)"]), np.random.default_rng(1)
-    # Two stations; then rock at the first, and places that differ from it in one coordinate.
+    # Two stations; then rock at the first, and places that share one of its coordinates.
     places = [
         (12.9, 43.1, 500),
         (15.1, 37.5, 300),
@@ -131,7 +131,7 @@ def test_any_batch_gives_each_row_its_own_term(share, ids):
 
 def test_a_period_that_was_not_fitted_stops_the_job_early(tmp_path):
     job = job_in(tmp_path, intensity_measure_types_and_levels={"SA(2.0)": LEVELS})
-    with pytest.raises(ValueError, match="SA from 0.5 to 1 s"):
+    with pytest.raises(ValueError, match=r"SA from 0\.5 to 1 s"):
         run(job)
 
 
@@ -148,7 +148,7 @@ def test_inside_a_wrapper(tmp_path):
     [
         "ita18",
         "AbrahamsonEtAl2014",
-        "[ModifiableGMPE]\ngmpe.AkkarEtAlRjb2014 = {}\nset_scale_median_scalar.scaling_factor = 1.2",
+        "[ModifiableGMPE]\ngmpe.AkkarEtAlRjb2014 = {}\nset_scale_median_scalar.scaling_factor = 2",
     ],
 )
 def test_one_of_hazardlibs_models_as_the_base(tmp_path, base):

@@ -196,7 +196,7 @@ def test_what_cannot_be_fitted_is_refused(records, tmp_path, change, keywords, c
 
 
 def test_the_other_forms_refuse_a_base():
-    with pytest.raises(ValueError, match="base = 'ita08'.*unless the form is stations"):
+    with pytest.raises(ValueError, match=r"base = 'ita08'.*unless the form is stations"):
         fit(FLATFILE, base="ita08")
 
 

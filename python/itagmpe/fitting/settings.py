@@ -40,10 +40,10 @@ class FitSettings(Checked):
         ("rjb", "repi", "rrup", "rhypo"),
         "for stochastic (default: the first that the file has)",
     )
-    prior: Any = path(
+    prior: object = path(
         "for stochastic: a parameters file or a preset to draw the fit towards", metavar="TOML"
     )
-    base: Any = path(
+    base: object = path(
         "for stations: the model whose residuals are fitted (default: ita10)", metavar="MODEL"
     )
     min_records: int | None = whole_number(

@@ -23,7 +23,7 @@ class Block(NamedTuple):
 
 
 def blocks_of(pattern: Any) -> list[Block]:
-    """The blocks of a sparse matrix whose diagonal is full. They are small if its band is narrow."""
+    """Of a sparse matrix whose diagonal is full. They are small if its band is narrow."""
     size = pattern.shape[0]
     # The last row that any of the rows so far is linked to.
     reach = np.maximum.accumulate(np.maximum.reduceat(pattern.indices, pattern.indptr[:-1]))

@@ -192,8 +192,8 @@ def _note_doubts(
         records.notes.add_first(
             f"Kept {counted(len(wild), 'record')} over {_WILD_DEVIATIONS:g} deviations from the "
             f"fit, in row{'s' if len(wild) > 1 else ''} "
-            f"{listed(records.sheet.rows[wild], most=8)}. A faulty record goes into its station's term: "
-            "--query leaves one out.",
+            f"{listed(records.sheet.rows[wild], most=8)}. A faulty record goes into its "
+            "station's term: --query leaves one out.",
             TOPIC,
             Weight.CHANGES,
         )
