@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import obspy
 from scipy import signal
-from timing import print_header, print_row
 
 import itagmpe
+from timing import print_header, print_row
 
 RATE, SECONDS, ONSET = 100, 60, 24
 
