@@ -38,7 +38,8 @@ def scratch_in(target: Path) -> Iterator[Path]:
     try:
         target.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".itagmpe-", dir=target) as scratch:
-            yield Path(scratch)
+            # From Python 3.12 on, its path is absolute even where `target` is not.
+            yield target / Path(scratch).name
     except OSError as error:
         cause = "it is a file, not a folder" if target.is_file() else error.strerror
         raise ValueError(f"cannot write in {target}: {cause}") from None
@@ -105,7 +106,7 @@ def write_manifest(scratch: Path, command: str) -> None:
 def publish(scratch: Path, plan: Plan) -> None:
     """Every old file steps aside before a new one arrives, and all step back if one cannot."""
     target = plan.target
-    aside = Path(tempfile.mkdtemp(prefix=".itagmpe-", dir=target))
+    aside = target / Path(tempfile.mkdtemp(prefix=".itagmpe-", dir=target)).name
     moves = [(target / old, target / new) for old, new in plan.kept.items()]
     moves += [(target / name, aside / name) for name in plan.dropped]
     moves += [(scratch / name, target / name) for name in files_in(scratch)]
