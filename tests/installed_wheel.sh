@@ -5,6 +5,7 @@
 #
 # readme    the README's commands in an empty folder: with the wheel alone, then with its extras
 # newest    the tests that need no engine, on the newest packages (the engine holds pandas below 3)
+#           and Python: NEWEST_PYTHON, or else pyenv's latest, or else that of .venv
 # oldest    the same, on the oldest Python and packages that pyproject.toml declares
 set -euo pipefail
 wheel=$(cd "$(dirname "$1")" && pwd)/$(basename "$1")
@@ -20,6 +21,7 @@ trap 'rm -rf "$scratch"' EXIT
 uv() { "$python" -m uv --quiet --system-certs "$@"; }
 
 engine_free_tests() {
+    "$1" --version
     uv pip freeze --python "$1" | grep -iE '^(numpy|pandas|scipy|matplotlib|obspy)==' | xargs
     "$1" -m pytest --quiet -p no:cacheprovider --basetemp "$scratch/$check-tests"
 }
@@ -43,7 +45,11 @@ readme() {
 
 newest() {
     local python_there=$scratch/newest/bin/python
-    uv venv --python "${NEWEST_PYTHON:-$python}" "$scratch/newest"
+    local latest=$python
+    if command -v pyenv > /dev/null; then
+        latest=$(pyenv prefix "$(pyenv latest 3)")/bin/python
+    fi
+    uv venv --python "${NEWEST_PYTHON:-$latest}" "$scratch/newest"
     uv pip install --python "$python_there" --group test "${wheel}[waveforms]" "pandas>=3"
     engine_free_tests "$python_there"
 }

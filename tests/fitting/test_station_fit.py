@@ -50,11 +50,11 @@ def test_predictions_are_those_of_a_dense_gaussian_process():
     y = np.log(records["PGA"] / predict(ITA10, "PGA", **records[[*SCENARIO, "vs30"]]).median)
     # A wide prior on the constant stands for a flat one.
     wide = 1e5
-    covariance = wide + 0.09 * np.equal.outer(events, events) + 0.25 * np.equal.outer(ids, ids)
+    covariance = wide + 0.09 * np.equal.outer(events, events) + 0.25 * (ids[:, None] == ids)
     covariance += 0.16 * np.eye(len(y))
     sites = records.drop_duplicates("station_id")[["station_id", "lon", "lat", "vs30"]]
     sites.loc[-1] = ["new", 9.0, 39.0, 500]
-    cross = wide + 0.25 * np.equal.outer(sites["station_id"].to_numpy(str), ids)
+    cross = wide + 0.25 * (sites["station_id"].to_numpy(str)[:, None] == ids)
     weights = np.linalg.solve(covariance, cross.T).T
 
     found = predict(model, "PGA", **SCENARIO, **sites[["lon", "lat", "vs30"]])
