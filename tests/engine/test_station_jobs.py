@@ -60,10 +60,12 @@ def test_a_classical_job(tmp_path, monkeypatch, is_fast):
 
 
 def test_a_tile_numbers_its_sites_anew(tmp_path):
-    store = run(job_in(tmp_path, tile_spec="[2, 2]"))
+    job = job_in(tmp_path)
+    (tmp_path / "sites.csv").write_text("lon,lat,vs30\n12.9,42.9,500\n12.9,43.1,500\n13,43.2,500\n")
+    store = run(job, tile_spec="[2, 2]")
     [site] = store["sitecol"].array
-    terms = AT_STATION if (site["lat"], site["vs30"]) == (43.1, 500) else ELSEWHERE
-    assert_allclose(store["hcurves-rlzs"][0, 0, 0], curve(*terms, site["vs30"]), rtol=3e-3)
+    assert (site["sids"], site["lat"]) == (0, 43.1)
+    assert_allclose(store["hcurves-rlzs"][0, 0, 0], curve(*AT_STATION, 500), rtol=3e-3)
 
 
 @pytest.mark.parametrize("mode", ["scenario", "event_based"])

@@ -31,7 +31,8 @@ def regression_page(
         "them as the model reads them.",
     )
     table = made.uncertainties.assign(unit=units_of(form, made.uncertainties["imt"]))
-    page.table(table, ".4g", file="uncertainties.csv", minor=["standard_error", "unit"])
+    table = table.rename(columns=lambda name: name.replace("_", " "))
+    page.table(table, ".4g", file="uncertainties.csv", minor=["standard error", "unit"])
     return page
 
 
