@@ -67,6 +67,13 @@ def test_sound_shaking_is_neither_clipped_nor_filled():
         check_fill(counts, DT)
 
 
+def test_a_resonance_is_not_clipping():
+    time = np.arange(3000) * DT
+    for frequency in np.geomspace(0.5, 20, 120):
+        ringing = np.sin(2 * np.pi * frequency * time) * np.exp(-(((time - 15) / 5) ** 2))
+        check_clipping(np.round(1e6 * ringing), True)
+
+
 def test_three_nearly_equal_samples_are_not_clipping():
     counts = np.round(MOTION[0] / np.abs(MOTION[0]).max() * 8000)
     peak = np.argmax(counts)

@@ -117,7 +117,7 @@ def test_alphanumeric_sac(tmp_path, ending):
 
 def test_samples_that_are_not_counts_need_their_unit(tmp_path):
     write_stream(tmp_path / "a", zip(CODES, MOTION / 100, strict=True), dtype="float64")
-    with pytest.raises(ValueError, match="no StationXML has the response"):
+    with pytest.raises(ValueError, match="no file has the response"):
         itagmpe.process(tmp_path)
     with pytest.raises(ValueError, match="not counts; give --units"):
         itagmpe.process(station(tmp_path, None))

@@ -58,7 +58,7 @@ def believed(found: Examination, loaded: Loaded, response: Response | None) -> R
     if response is None:
         raise BadRecord(
             "no response",
-            f"{loaded.name}: no StationXML has the response of {header.station.id} "
+            f"{loaded.name}: no file has the response of {header.station.id} "
             f"{header.channel} at this time; give it with --stations, or give --units if these "
             "are not counts",
         )

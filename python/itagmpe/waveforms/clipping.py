@@ -30,9 +30,9 @@ _SWING, _ON_PLATEAU = 0.7, 0.97
 _SHORTEST_PLATEAU, _SHORTEST_ALONE = 5, 8
 _LEAST_DROP = 0.1
 # The flatness that one, two and three plateaus at one level must reach; or else the sum of
-# flatness times drop, over the five best. Sound records and 12,000 random ones stay a tenth below.
-_FLATNESS = (250.0, 55.0, 38.0)
-_EVIDENCE, _MOST_SUMMED = 60.0, 5
+# flatness times drop, over the five best. Real sound records reach at most three quarters of these.
+_FLATNESS = (250.0, 50.0, 35.0)
+_EVIDENCE, _MOST_SUMMED = 55.0, 5
 _SAME_LEVEL = 0.02
 
 
@@ -96,7 +96,9 @@ def _plateaus(side: Array) -> Iterator[_Plateau]:
         is_inside = first >= flank and stop + flank <= len(side)
         if count < _SHORTEST_PLATEAU or rough_level < (_SWING + 0.05) * top or not is_inside:
             continue
-        middle = side[first + count // 5 : stop - count // 5]
+        # Its ends ring most. But three samples that straddle a smooth peak would look flat.
+        ends = count // 5 if count >= _SHORTEST_ALONE else 0
+        middle = side[first + ends : stop - ends]
         level = _median(middle)
         drop = level - max(side[first - flank : first].min(), side[stop : stop + flank].min())
         ripple = np.abs(middle - level).mean() + 1e-4 * top
@@ -116,9 +118,7 @@ def _on_flat_tops(plateaus: list[_Plateau], span: float) -> int:
         alike = [x for x in plateaus if abs(x.level - each.level) < _SAME_LEVEL * span]
         if len(alike) == 1 and each.length < _SHORTEST_ALONE:
             continue
-        # A few samples on a smooth peak can look flat, if they straddle it evenly.
-        telling = [x for x in alike if x.length >= _SHORTEST_ALONE or x.drop >= 2 * _LEAST_DROP]
-        ranked = sorted((x.flatness for x in telling), reverse=True)
+        ranked = sorted((x.flatness for x in alike), reverse=True)
         evidence = sum(sorted(x.flatness * x.drop for x in alike)[-_MOST_SUMMED:])
         if evidence >= _EVIDENCE or any(x >= y for x, y in zip(ranked, _FLATNESS, strict=False)):
             return sum(x.length for x in alike)
