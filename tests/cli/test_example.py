@@ -14,6 +14,7 @@ from itagmpe.models.stations.model import PRESETS as STATION_PRESETS
 from itagmpe.models.stochastic.presets import PRESETS
 from support import EXAMPLES
 
+PROGRAMS = ("itagmpe ", "oq ", "python ")
 NAMES = sorted(x.name for x in EXAMPLES.iterdir() if x.is_dir() and x.name != "__pycache__")
 
 
@@ -23,7 +24,7 @@ def empty_folder(tmp_path, monkeypatch):
 
 
 def commands_in(printed):
-    return [shlex.split(x) for x in printed.splitlines() if x.startswith(("itagmpe ", "oq "))]
+    return [shlex.split(x) for x in printed.splitlines() if x.startswith(PROGRAMS)]
 
 
 def test_every_folder_is_listed_with_a_line(capsys):
@@ -44,7 +45,7 @@ def test_each_comes_with_all_that_it_reads(name, capsys):
         assert path.parts[0] == "my examples"
         assert path.exists()
     for program, *words in commands:
-        assert program == "oq" or parser().parse_args(words).command
+        assert program != "itagmpe" or parser().parse_args(words).command
     for job in Path().glob("*/*/*.ini"):
         settings = configparser.ConfigParser(interpolation=None)
         settings.read(job, encoding="utf-8")
