@@ -117,7 +117,8 @@ def fault_figure(source: Source) -> Figure:
         source.subfaults.edges * fault.length, down, slip / slip.mean(), ec="white", lw=lines
     )
     mesh.set(cmap="Blues", clim=(0, max(2.5, 1.2 * slip.max() / slip.mean())))
-    figure.colorbar(mesh, ax=axes, label="Slip over its mean", fraction=0.05, pad=0.03)
+    if np.ptp(slip):
+        figure.colorbar(mesh, ax=axes, label="Slip over its mean", fraction=0.05, pad=0.03)
 
     fine = fault.cells(40, [max(2, round(80 * x / fault.length)) for x in fault.lengths])
     spread = np.linalg.norm(fine.centres - fault.at(onset.along, onset.down), axis=-1)

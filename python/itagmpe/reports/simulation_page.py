@@ -28,7 +28,9 @@ def simulation_report(run: Run) -> Page:
     by_distance = np.argsort(table["Rjb (km)"].to_numpy(), kind="stable")
     spread = np.linspace(0, len(table) - 1, min(_SITES_DRAWN, len(table))).round().astype(int)
     drawn = by_distance[spread].tolist()
-    which = "" if len(drawn) == len(table) else f"{len(drawn)} sites, from nearest to farthest. "
+    which = (
+        "" if len(drawn) == len(table) else f"{len(drawn)} of the sites, from nearest to farthest. "
+    )
     with styled():
         caption = (
             "The median of one horizontal component. The fault is seen from above, with its top "

@@ -99,8 +99,23 @@ def log_x_axis(axes: Axes, span: float) -> None:
     axes.xaxis.set_minor_locator(NullLocator())
 
 
+class _LogTicks(LogLocator):
+    """Adds 2 and 5 where the decades alone would be too few to read the scale by."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        self.set_params(subs=(1, 2, 5) if _is_narrow(vmin, vmax) else (1,))
+        return super().tick_values(vmin, vmax)
+
+
+def _is_narrow(low: float, high: float) -> bool:
+    return 0 < low < high < 60 * low
+
+
 def log_y_axis(axes: Axes) -> None:
+    def label(value: float, place: object) -> str:
+        return f"{value:g}" if _is_narrow(*axes.get_ylim()) else _power_of_ten(value, place)
+
     axes.set_yscale("log")
-    axes.yaxis.set_major_locator(LogLocator(numticks=12))
-    axes.yaxis.set_major_formatter(FuncFormatter(_power_of_ten))
+    axes.yaxis.set_major_locator(_LogTicks(numticks=12))
+    axes.yaxis.set_major_formatter(FuncFormatter(label))
     axes.yaxis.set_minor_locator(NullLocator())
