@@ -1,16 +1,20 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import contextlib
 import re
 import shlex
+import shutil
 
 import pytest
 
 from itagmpe.cli import main
-from itagmpe.cli.grammar import COMMANDS, parser
+from itagmpe.cli.grammar import parser
+from itagmpe.jobs.process import engine_process, has_engine
 from support import EXAMPLES, ROOT, shared
 
 PAGES = [
     ROOT / "README.md",
+    ROOT / "CHANGELOG.md",
     ROOT / "verification_tables/README.md",
     *sorted(ROOT.glob("docs/**/*.md")),
 ]
@@ -21,19 +25,35 @@ PUBLIC_DATA = re.findall(
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
+@pytest.fixture(scope="module")
+def engine():
+    """One for all the pages, to spare its start."""
+    with engine_process() if has_engine() else contextlib.nullcontext():
+        yield
+
+
+def run(line):
+    _, *words = shlex.split(line, comments=True)
+    if words[0] in ("hazard", "scenario") and not has_engine():
+        pytest.skip("the rest of the page needs the engine")
+    words = [str(shared(f"reference/flatfiles/{x}")) if x in PUBLIC_DATA else x for x in words]
+    # Other tests draw the figures, which take most of the time.
+    has_report = hasattr(parser().parse_args(words), "no_report")
+    assert main(words + ["--no-report"] * has_report) == 0
+
+
 @each_page
-def test_examples_run(page, tmp_path, monkeypatch):
-    (tmp_path / "examples").symlink_to(EXAMPLES)
+@pytest.mark.usefixtures("engine")
+def test_examples_run_in_their_order(page, tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-    text = page.read_text(encoding="utf-8")
-    for code in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
-        exec(code, {})
-    for line in re.findall(rf"^itagmpe (?:{'|'.join(COMMANDS)})\b.*", text, re.MULTILINE):
-        _, *words = shlex.split(line)
-        words = [str(shared(f"reference/flatfiles/{x}")) if x in PUBLIC_DATA else x for x in words]
-        # Other tests draw the figures, which take most of the time.
-        has_report = hasattr(parser().parse_args(words), "no_report")
-        assert main(words + ["--no-report"] * has_report) == 0
+    blocks = re.findall(r"```(sh|python)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+    for language, code in blocks:
+        if language == "sh":
+            for line in re.findall(r"^itagmpe .*", code, re.MULTILINE):
+                run(line)
+        elif has_engine() or not re.search(r"itagmpe\.(hazard|scenario)\b", code):
+            exec(code, {})
 
 
 @each_page
@@ -50,4 +70,4 @@ def test_links_resolve(page):
 
 @each_page
 def test_a_page_sends_no_user_to_our_copy_of_the_data(page):
-    assert page.name == "developing.md" or "../shared" not in page.read_text(encoding="utf-8")
+    assert "../shared" not in page.read_text(encoding="utf-8")

@@ -1,7 +1,5 @@
 """The options that ask for a building code's spectrum."""
 
-# ruff: noqa: RUF009
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any

@@ -1,1 +1,1 @@
-"""A module per command and its Python twin: read, compute, write. Nothing else writes results."""
+"""Each command's Python function: read, compute, write. Nothing else writes results."""

@@ -3,8 +3,6 @@
 The parser loads this module, so the checks import what they need.
 """
 
-# ruff: noqa: RUF009
-
 import glob
 import math
 import os
