@@ -204,6 +204,12 @@ def test_models_named_for_two_regions_serve_both_at_once(tmp_path):
     both = itagmpe.hazard(**keywords, models=["ita10", "ita08"])
     alone = itagmpe.hazard(**keywords, models="ita08")
     np.testing.assert_allclose(motions(both, "BindiEtAl2010"), motions(alone, "mean"), 1e-5)
+    (tmp_path / "same.xml").write_text(
+        models_tree({region: {ITA10: 0.5, "BindiEtAl2010": 0.5} for region in MODELS})
+    )
+    apart = itagmpe.hazard(**keywords, logic_tree=tmp_path / "same.xml")
+    assert f"BindiEtAl2010 [{STABLE}]" in set(apart["model"])
+    np.testing.assert_allclose(motions(apart, "mean"), motions(both, "mean"), 1e-5)
     assert f"serve all the sources, of {ACTIVE} and {STABLE}" in notes_of(both)
 
 
@@ -374,7 +380,7 @@ def test_the_command_prints_its_table_and_answer(one_point, tmp_path, capsys):
     words = "--site 12.9 43.1 --models ita10 sp96 --code ec8 --ag 0.2 --no-report --out"
     assert main(["hazard", str(one_point["sources"]), *words.split(), str(tmp_path / "out")]) == 0
     printed = capsys.readouterr()
-    assert printed.out.split("\n")[0].split()[:4] == ["years", "model", "PGA", "(g)"]
+    assert printed.out.split("\n")[0].split()[:4] == ["model", "years", "PGA", "(g)"]
     assert "EC8 gives 0.200 g on ground A" in printed.out
     assert "rock of 800 m/s is taken" in printed.err
     assert "ITAGMPE_FAST_HAZARD is on" in (tmp_path / "out" / "engine.log").read_text()

@@ -30,7 +30,7 @@ def test_the_demo_ends_by_naming_its_page(tmp_path):
     printed = python(EXAMPLES / "demo.py", tmp_path).stdout.splitlines()
     assert printed[-1].endswith(f"open {tmp_path / 'report.html'}")
     assert (tmp_path / "report.html").is_file()
-    [line] = [line for line in printed if line.split()[:2] == ["475", "mean"]]
+    [line] = [line for line in printed if line.split()[:2] == ["mean", "475"]]
     # The building code's grid has 0.24 g there, and ITA10 alone gives 0.30 g on these sources.
     assert 0.2 < float(line.split()[2]) < 0.45
 

@@ -15,7 +15,7 @@ from itagmpe.tabular.notes import Notes, Weight, counted, listed
 
 _SLOWEST_GROUND = 100.0
 _OFF_GRID = (
-    "the grid has no nodes in Sardinia, on the smaller islands or outside Italy; give the site's "
+    "the grid has no nodes in Sardinia, on the smaller islands, at sea or abroad; give the site's "
     "own --ag, --f0 and --tc-star instead"
 )
 

@@ -12,6 +12,7 @@ import pandas as pd
 from itagmpe.codes.grid_file import read_grid
 from itagmpe.codes.settings import CodeSettings
 from itagmpe.codes.spectra import CodeSpectra, code_spectra, note_comparison
+from itagmpe.commands.folders import scratch_in
 from itagmpe.commands.results import Results, recorded, results_in, with_notes
 from itagmpe.jobs.process import engine_process
 from itagmpe.measures import distinct_measures, spectral, with_periods
@@ -162,11 +163,13 @@ def hazard(
         request = replace(request, imts=list(dict.fromkeys(map(str, chosen))) or None)
 
     def codes_at(where: Sites, years: Sequence[float], said: Notes) -> CodeSpectra | None:
-        return (
-            code_spectra(wanted, grid, where.places, where.vs30, years, said)
-            if wanted.code
-            else None
-        )
+        if not wanted.code:
+            return None
+        return code_spectra(wanted, grid, where.places, where.vs30, years, said)
+
+    if out is not None:
+        with scratch_in(Path(out)):
+            pass  # A folder that cannot be written is refused now, and not after the job.
 
     with engine_process() as engine, tempfile.TemporaryDirectory() as scratch, showing_progress():
         grid = None if code_grid is None else read_grid(code_grid)

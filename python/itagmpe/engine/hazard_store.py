@@ -55,6 +55,7 @@ class HazardStore:
             for region, gsims in tree.gsim_lt.values.items()
             for gsim in gsims
         ]
+        self.branch_sets: dict[str, str] = tree.gsim_lt.bsetdict
         # As (realizations, measures), since a tree may weigh its models by measure.
         self.weights = np.column_stack([tree.gsim_lt.wget(tree.weights, x) for x in self.imts])
 

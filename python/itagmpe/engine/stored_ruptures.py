@@ -12,6 +12,7 @@ from scipy.special import ndtr
 
 from itagmpe.arrays import Array
 from itagmpe.engine.hazard_store import HazardStore
+from itagmpe.jobs import messages
 
 _MOTIONS_AT_A_TIME = 2e6
 
@@ -71,6 +72,7 @@ def stored_ruptures(store: HazardStore) -> Iterator[Ruptures]:
     for group, contexts in read_ctx_by_grp(store.file).items():
         maker = store.makers[group]
         together.setdefault(maker.gid[0], (maker, []))[1].append(contexts)
+    done, total = 0, len(store.file["rup/mag"])
     for maker, parts in together.values():
         every = np.concatenate(parts)
         every = every[np.lexsort((every["mag"], every["sids"]))]
@@ -78,6 +80,8 @@ def stored_ruptures(store: HazardStore) -> Iterator[Ruptures]:
         step = max(1000, int(_MOTIONS_AT_A_TIME / len(maker.gsims) / len(maker.imts)))
         starts = {*np.flatnonzero(np.diff(every["sids"])) + 1, *range(step, len(every), step)}
         for some in np.split(every, sorted(starts)):
+            messages.send(messages.PROGRESS, ("disaggregation", 100 * done // total))
+            done += len(some)
             means, sigmas = maker.get_mean_stds([some.view(np.recarray)])[:2]
             chances = None if store.job.infer_occur_rates else _chances(some["probs_occur"])
             for g, mean, sigma in zip(maker.gid, means, sigmas, strict=True):

@@ -17,6 +17,9 @@ from itagmpe.tabular.output import printable
 from itagmpe.tabular.text_files import read_text
 from itagmpe.tabular.xml_files import parse_xml
 
+# Starts the ids of branch sets that repeat the same models, so that a later reading knows them.
+EVERYWHERE = "same_models_"
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -80,7 +83,7 @@ def _check_regions(tree: Any, regions: Sequence[str]) -> None:
         )
 
 
-def write_tree(path: Path, by_region: Mapping[str, Sequence[Candidate]]) -> None:
+def write_tree(path: Path, by_region: Mapping[str, Sequence[Candidate]], is_repeated: bool) -> None:
     """Our models hold their files' content. The tables of hazardlib's are copied beside it."""
     copies: dict[str, str] = {}
 
@@ -94,12 +97,13 @@ def write_tree(path: Path, by_region: Mapping[str, Sequence[Candidate]]) -> None
     root = ET.Element("nrml", xmlns="http://openquake.org/xmlns/nrml/0.5")
     tree = ET.SubElement(root, "logicTree", logicTreeID="gmpes")
     for number, (region, candidates) in enumerate(by_region.items(), start=1):
-        attributes = {"branchSetID": f"region{number}", "applyToTectonicRegionType": region}
+        name = f"{EVERYWHERE if is_repeated else 'region_'}{number}"
+        attributes = {"branchSetID": name, "applyToTectonicRegionType": region}
         models = ET.SubElement(tree, "logicTreeBranchSet", attributes, uncertaintyType="gmpeModel")
         for place, candidate in enumerate(candidates, start=1):
             branch = ET.SubElement(models, "logicTreeBranch", branchID=f"r{number}b{place}")
-            name, options = candidate.relation.portable
-            text = Specification(name, with_files(options, copied)).toml() if options else name
+            model, options = candidate.relation.portable
+            text = Specification(model, with_files(options, copied)).toml() if options else model
             ET.SubElement(branch, "uncertaintyModel").text = text
             for measure, weight in candidate.weights.items():
                 of = {} if measure is None else {"imt": str(measure)}

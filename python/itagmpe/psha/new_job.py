@@ -17,7 +17,7 @@ from itagmpe.psha.branches import Choice, models_by_region, write_tree
 from itagmpe.psha.results import FEW_SITES
 from itagmpe.psha.sites import OTHERS, Sites, is_blank, write_site_model
 from itagmpe.selection.candidates import Candidate
-from itagmpe.tabular.notes import Notes, listed
+from itagmpe.tabular.notes import Notes, Weight, listed
 
 # Our choices. docs/hazard.md shows what finer steps change.
 DEFAULTS = {
@@ -78,7 +78,8 @@ def copy_sources(files: Sequence[Path], folder: Path) -> Sources:
         models, names = list(files), []
         for number, file in enumerate(files, start=1):
             # The engine cuts a tree's list of files at spaces.
-            stem = f"{number}_" * (len(files) > 1) + re.sub(r"[^\w-]", "_", file.stem, flags=re.A)
+            stem = re.sub(r"[^\w-]", "_", file.stem, flags=re.A)
+            stem = f"{number}_{stem}" if len(files) > 1 else stem
             for each, suffix in zip(copying.with_data(file), (".xml", ".hdf5"), strict=False):
                 copying.copy(each, folder / "sources" / f"{stem}{suffix}")
             names.append(f"sources/{stem}.xml")
@@ -106,7 +107,7 @@ def new_job(
     by_region = models_by_region(choice, sources.regions, notes, Notes())
     candidates = [each for models in by_region.values() for each in models]
     measures = _measures(imts, periods, candidates, len(sites) > FEW_SITES, notes)
-    write_tree(folder / "gmpe_logic_tree.xml", by_region)
+    write_tree(folder / "gmpe_logic_tree.xml", by_region, choice.tree is None)
     write_site_model(folder / "sites.csv", sites, _site_inputs(sites, candidates, notes))
     settings: dict[str, object] = {
         "description": "Hazard curves and spectra, for itagmpe hazard",
@@ -135,7 +136,7 @@ def _measures(
     usual = [spectral(x) for x in (_MAPPED_PERIODS if is_map and imts is None else _PERIODS)]
     named = [] if imts is None else distinct_measures(imts)
     wanted = [x for x in named if x != Measure("SA")] + [spectral(x) for x in periods]
-    optional = [PGA] * (imts is None)
+    optional = [PGA] if imts is None else []
     optional += usual if not periods and (imts is None or Measure("SA") in named) else []
     for measure in wanted:
         if measure.kind not in _SPANS:
@@ -143,15 +144,17 @@ def _measures(
                 f"hazard takes {listed(_SPANS)}, and not {measure}; for another of the engine's "
                 "measures, give its levels in a job.ini"
             )
-        for candidate in lacking(measure):
-            candidate.check(measure)
+        if lacks := lacking(measure):
+            raise ValueError(lacks[0].refusal(measure))
     left_out = [measure for measure in optional if lacking(measure)]
     measures = {*wanted, *optional} - set(left_out)
     culprits = listed(dict.fromkeys(x.label for each in left_out for x in lacking(each)))
     if not measures:
         raise ValueError(f"the models share none of the usual measures ({culprits}); give --imts")
     if left_out:
-        notes.add(f"Left out, since not every model has them: {listed(left_out, 6)} ({culprits}).")
+        text = f"Left out, since not every model has them: {listed(left_out, 6)} ({culprits})."
+        has_spectrum = any(measure.kind == "SA" for measure in measures)
+        notes.add(text, weight=Weight.ASSUMED if has_spectrum else Weight.CHANGES)
     return sorted(measures, key=lambda x: (x.kind != "PGA", x.kind != "SA", x))
 
 

@@ -13,7 +13,7 @@ from itagmpe.engine.hazard_store import Group, HazardStore
 from itagmpe.engine.stored_ruptures import has_ruptures
 from itagmpe.measures import parse_measure
 from itagmpe.psha import cautions
-from itagmpe.psha.branches import Choice, models_by_region
+from itagmpe.psha.branches import EVERYWHERE, Choice, models_by_region
 from itagmpe.psha.disaggregating import NotAdditive, disaggregate
 from itagmpe.psha.interpolation import crossing
 from itagmpe.psha.request import Request, disaggregation_bins, years_of
@@ -110,7 +110,8 @@ def _candidates(store: HazardStore, choice: Choice | None, notes: Notes) -> list
     usable = []
     for text in texts:
         with contextlib.suppress(ValueError):
-            usable += [text] * len(load_candidates(text, None, None, Notes()))
+            load_candidates(text, None, None, Notes())
+            usable.append(text)
     doubts = Notes()
     loaded = load_candidates(usable, None, None, doubts) if usable else []
     _repeat(doubts, notes)
@@ -126,13 +127,15 @@ def _repeat(doubts: Notes, notes: Notes) -> None:
 def _models(
     store: HazardStore, candidates: Sequence[Candidate | None]
 ) -> tuple[list[Group], list[Model]]:
-    """A model is one branch. If every region has the same models, it is that model in them all."""
+    """A model is one branch. In a tree that we wrote for some models, it is one in each region."""
     by_region: dict[str, list[int]] = {}
     for place, branch in enumerate(store.branches):
         by_region.setdefault(branch.region, []).append(place)
     lists = {tuple(store.branches[x].text for x in places) for places in by_region.values()}
+    is_ours = all(store.branch_sets[region].startswith(EVERYWHERE) for region in by_region)
+    is_everywhere = len(by_region) == 1 or (is_ours and len(lists) == 1)
     groups: list[Group] = [[place] for place in range(len(store.branches))]
-    if len(lists) == 1:
+    if is_everywhere:
         groups = list(zip(*by_region.values(), strict=True))
     groups = [group for group in groups if "DummyGMPE" not in store.branches[group[0]].text]
     models = []
@@ -141,7 +144,7 @@ def _models(
         name = " ".join(text.replace("[", "", 1).replace("]", "", 1).split())
         label = candidate.label if candidate else name[:100]
         ranges = dict(candidate.relation.ranges) if candidate else {}
-        models.append(Model(label, region if len(lists) > 1 else "", float(weights[0]), ranges))
+        models.append(Model(label, "" if is_everywhere else region, float(weights[0]), ranges))
     repeats = Counter(model.label for model in models)
     for k, model in enumerate(models):
         if repeats[model.label] > 1:

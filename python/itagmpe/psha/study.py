@@ -51,7 +51,7 @@ class Study:
         imts: Any,
         periods: Sequence[float],
     ) -> Hazard:
-        for key in set(self.params) & set(_OURS):
+        if key := next((key for key in self.params if key in _OURS), None):
             raise ValueError(f"--param cannot set {key} here: {_OURS[key]}")
         years = self.request.periods_or_default(self.notes)
         sources = copy_sources(files, self.folder)

@@ -13,6 +13,8 @@ from itagmpe.psha.tables import code_motions
 def main_site(hazard: Hazard) -> int:
     """That of the highest mean, for the measure and the return period that a page opens with."""
     motions = hazard.spectra[:, -1, hazard.main_measures[0], hazard.main_period]
+    if np.isnan(motions).all() and hazard.curves.size:  # the curves still tell
+        motions = hazard.curves[:, -1, hazard.main_measures[0]].sum(axis=-1)
     return int(np.nan_to_num(motions, nan=-1).argmax())
 
 
@@ -25,7 +27,12 @@ def answer(hazard: Hazard, codes: CodeSpectra | None) -> str:
         return f"{motion:#.3g}".rstrip(".") + f" {hazard.units[m]}".rstrip()
 
     if np.isnan(mean):
-        return f"The job's levels do not bracket the {what}, so it is not given: see the curves."
+        is_above = hazard.is_above[site, m, p]
+        side, level = ("above its highest", -1) if is_above else ("below its lowest", 0)
+        return (
+            f"The job's levels do not bracket the {what} at {hazard.sites.name(site)}: it is "
+            f"{side}, {shown(hazard.levels[m, level])}."
+        )
     vs30 = hazard.sites.vs30[site]
     place = hazard.sites.name(site) + (f" (Vs30 {vs30:g} m/s)" if vs30 > 0 else "")
     text = f"At {place}, the {what} is {shown(mean)}."
@@ -84,13 +91,13 @@ def summary(hazard: Hazard, codes: CodeSpectra | None) -> list[dict[str, Any]]:
         period = {"years": int(years) if years % 1 == 0 else years}
         for label, values in motions.items():
             if count == 1:
-                row(period | {"model": label}, values[0, :, p])
+                row({"model": label} | period, values[0, :, p])
             elif count > FEW_SITES and np.isfinite(values[:, :, p]).any():
                 known = pd.DataFrame(values[:, :, p])
                 for name, each in (("median", known.median()), ("highest", known.max())):
-                    row(period | {"model": label, "of the sites": name}, each.to_numpy())
+                    row({"model": label} | period | {"of the sites": name}, each.to_numpy())
         for site in range(count if 1 < count <= FEW_SITES else 0):
             for label in (hazard.labels[-1], *of_codes):
-                start = period | {"site": hazard.sites.name(site), "model": label}
+                start = {"site": hazard.sites.name(site), "model": label} | period
                 row(start, motions[label][site, :, p])
     return rows

@@ -36,7 +36,8 @@ class HazardMaps:
         is_grid = np.percentile(gaps[:, 1], 90) < 1.15 * np.percentile(gaps[:, 1], 10)
         is_grid &= spacing < 2 * np.median(gaps[:, 1]) and spans.min() > spacing
         margins = np.maximum(
-            max(0.04 * spans.max(), 0.7 * spacing * is_grid), (0.4 * spans.max() - spans) / 2
+            max(0.04 * spans.max(), 0.7 * spacing if is_grid else 0),
+            (0.4 * spans.max() - spans) / 2,
         )
         east, north = margins[0] / self.squeeze, margins[1]
         self.box = (
@@ -87,7 +88,7 @@ class HazardMaps:
         width = min(7.4 / across - 0.6, 4.2, 4.5 / tallness)
         height, below = width * tallness, 0.9 if each_has_bar else 0.3
         step = max(width + 0.6, 4.6 / across), height + below + 0.35
-        size = across * step[0], rows * step[1] + 0.6 * (not each_has_bar)
+        size = across * step[0], rows * step[1] + (0 if each_has_bar else 0.6)
         places = [
             (
                 (column * step[0] + (step[0] - width) / 2 + 0.15) / size[0],
@@ -109,7 +110,7 @@ class HazardMaps:
             size = float(np.clip(3000 / len(values), 2, 40))
             edges: dict[str, Any] = {
                 "edgecolors": "#444444",
-                "linewidths": 0.3 * (len(values) < 500),
+                "linewidths": 0.3 if len(values) < 500 else 0,
             }
             image = axes.scatter(self.lons, self.lats, size, values, zorder=3, **look, **edges)
         else:

@@ -48,7 +48,7 @@ def _return_periods(hazard: Hazard) -> list[int]:
 def _spectra(page: Page, hazard: Hazard, codes: CodeSpectra | None, sites: list[int]) -> None:
     page.section("Uniform hazard spectra")
     caption = "The motion that is exceeded once in the return period, on average, at each period. "
-    caption += "PGA is drawn at 0 s. The mean is read from the weighted mean of the curves."
+    caption += "Only the dots are computed, and PGA is at 0 s. The mean is read from the weighted mean of the curves."
     if len(hazard.sites) > FEW_SITES:
         caption = f"At the site of the highest hazard. {caption}"
     periods = [
@@ -163,7 +163,7 @@ def _code(page: Page, hazard: Hazard, codes: CodeSpectra, sites: list[int]) -> N
     headers = {"site_id": "site", "model": "code", "return_period": "years", "ag": "ag (g)"}
     headers |= {"f0": "F0", "tc_star": "Tc* (s)", "s": "S", "eta": "η"}
     headers |= {name: f"{name.upper()} (s)" for name in ("tb", "tc", "td")}
-    dropped = ["lon", "lat", *["site_id"] * (len(hazard.sites) == 1)]
+    dropped = ["lon", "lat"] if len(hazard.sites) > 1 else ["lon", "lat", "site_id"]
     page.table(table.drop(columns=dropped).rename(columns=headers), ".3f", "code.csv")
 
 
@@ -189,11 +189,10 @@ def _maps(page: Page, hazard: Hazard, codes: CodeSpectra | None) -> None:
             if hazard.is_above[:, hazard.main_measures, p].any():
                 caption += " Black is above the job's highest level."
             name = "map" if p == main else f"map_{hazard.return_periods[p]:g}"
-            page.figure(name, figure, f"{caption} {CREDIT * maps.has_borders}")
+            page.figure(name, figure, f"{caption} {CREDIT}" if maps.has_borders else caption)
     own = dict(zip(hazard.labels[:-1], hazard.spectra.swapaxes(0, 1), strict=False))
-    others = dict(list(own.items())[: _MOST_MAPS * (len(own) > 1)]) | tables.code_motions(
-        hazard, codes
-    )
+    others = dict(list(own.items())[:_MOST_MAPS]) if len(own) > 1 else {}
+    others |= tables.code_motions(hazard, codes)
     for m in hazard.main_measures:
         ratios = {label: values[:, m, main] / mean[:, m, main] for label, values in others.items()}
         if ratios := {label: each for label, each in ratios.items() if np.isfinite(each).any()}:

@@ -16,25 +16,28 @@ from itagmpe.reports.code_lines import CODE_LINES
 from itagmpe.reports.drawing.style import colours, log_x_axis, log_y_axis, panels
 
 _ACROSS = 3
-_MOST_IN_LEGEND = 20
+_FEW_PERIODS = 4
+_MOST_COLOURED, _LEADING = 20, 7
+_GREY: dict[str, Any] = {"color": "#bbbbbb", "linewidth": 0.6, "zorder": 1.5}
 
 
 def lines_of(hazard: Hazard) -> dict[str, dict[str, Any]]:
-    hues = colours(hazard.labels[:-1])
-    lines: dict[str, dict[str, Any]] = {
-        x: {"color": hue, "linewidth": 1.1} for x, hue in hues.items()
-    }
-    if len(lines) > _MOST_IN_LEGEND:
-        lines = {label: {"color": "#bbbbbb", "linewidth": 0.6} for label in lines}
+    """Of many models, only those with the largest shares of the mean get a colour."""
+    labels = named = hazard.labels[:-1]
+    if len(labels) > _MOST_COLOURED:
+        shares = np.zeros(len(labels))
+        if hazard.shares is not None:
+            shares = np.nan_to_num(hazard.shares).sum(axis=(0, 2, 3))
+        named = [labels[k] for k in sorted(np.argsort(-shares, kind="stable")[:_LEADING])]
+    lines = dict.fromkeys(labels, _GREY)
+    lines |= {label: {"color": hue, "linewidth": 1.1} for label, hue in colours(named).items()}
     return lines | {MEAN: {"color": "black", "linewidth": 2}}
 
 
 def _legend(lines: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
-    labels = list(lines)
-    count = labels.index(MEAN) if MEAN in lines else len(labels)
-    if count <= _MOST_IN_LEGEND:
-        return lines
-    return {f"{count} models": lines[labels[0]]} | {x: lines[x] for x in labels[count:]}
+    named = {label: line for label, line in lines.items() if line is not _GREY}
+    others = len(lines) - len(named)
+    return named | ({f"{others} other models": _GREY} if others else {})
 
 
 def _grid(
@@ -73,20 +76,22 @@ def spectra_figure(
     order = np.argsort(hazard.periods)[: np.isfinite(hazard.periods).sum()]
     periods = hazard.periods[order]
     shapes = {x: codes.shape(x, hazard.is_vertical) for x in codes.settings.code} if codes else {}
+    # A line through a few ordinates is far from the spectrum between them, so it is kept faint.
+    look = {"markersize": 2} if len(periods) > _FEW_PERIODS else {"markersize": 4, "linewidth": 0.4}
     legend = _legend(lines | {name: CODE_LINES[name] for name in shapes})
     figure, grid = _grid(len(cases), legend, sharey=True)
     for (axes, is_first), (site, p) in zip(grid, cases, strict=True):
         for label, motions in zip(hazard.labels, hazard.spectra[site, :, :, p], strict=True):
-            axes.plot(periods, motions[order], marker="o", markersize=2, **lines[label])
+            axes.plot(periods, motions[order], marker="o", **lines[label] | look)
         for name, shape in shapes.items():
             if np.isfinite((one := shape[site, p]).a):
                 dense = one.periods()[one.periods() <= periods[-1]]
                 axes.plot(dense, one.at(dense), **CODE_LINES[name])
         place = f"{hazard.sites.name(site)}, " if len(hazard.sites) > 1 else ""
         axes.set(title=f"{place}{hazard.return_periods[p]:,g} years", xlabel="Period (s)")
-        axes.set_xlim(0, periods[-1])
+        axes.set_xlim(-0.02 * periods[-1], 1.02 * periods[-1])
         if is_first:
-            axes.set_ylabel(f"{'Vertical ' * hazard.is_vertical}SA (g)")
+            axes.set_ylabel("Vertical SA (g)" if hazard.is_vertical else "SA (g)")
     figure.axes[0].set_ylim(bottom=0)
     return figure
 
@@ -106,7 +111,11 @@ def curves_figure(
     legend = _legend({label: lines[label] for label in labels} | {x: marks[x] for x in shown})
     figure, grid = _grid(len(cases), legend, sharey=True)
     wanted = 1 / np.array(hazard.return_periods)
-    lowest, highest = wanted.min() / 20, wanted.max() * 30
+    # The axis takes in the return periods, and some of each curve even if that is far from them.
+    means = np.array([hazard.annual_rates(hazard.curves[site, -1, m]) for site, m in cases])
+    starts, ends = (np.nan_to_num(x, nan=wanted.max()) for x in (means[:, 0], means[:, -1]))
+    lowest = min(wanted.min() / 20, starts[starts > 0].min(initial=1) / 100)
+    highest = max(wanted.max() * 30, ends.max() * 10)
     for (axes, is_first), (site, m) in zip(grid, cases, strict=True):
         rates, levels = hazard.annual_rates(hazard.curves[site, :, m]), hazard.levels[m]
         for label, own in zip(labels, rates, strict=True):
@@ -121,11 +130,11 @@ def curves_figure(
         top = min(highest, 0.8 * np.nanmax(rates, initial=0))
         first = max(int((np.nanmin(np.nan_to_num(rates, nan=np.inf), axis=0) > top).sum()) - 1, 0)
         last = min(int((rates > lowest).any(axis=0).sum()), len(levels) - 1)
-        ends = levels[[first, last]] if last > first else levels[[0, -1]]
-        if ends[0] > 0:
-            log_x_axis(axes, ends[1] / ends[0])
+        span = levels[[first, last]] if last > first else levels[[0, -1]]
+        if span[0] > 0:
+            log_x_axis(axes, span[1] / span[0])
         log_y_axis(axes)
-        axes.set(xlim=ends, ylim=(lowest, highest), xlabel=axis_label(hazard, m))
+        axes.set(xlim=span, ylim=(lowest, highest), xlabel=axis_label(hazard, m))
         axes.set_title(hazard.sites.name(site) if len(hazard.sites) > 1 else "")
         if is_first:
             axes.set_ylabel("Exceedances a year")
