@@ -57,6 +57,8 @@ def test_with_no_anchor_a_factor_of_2_does_what_the_note_says():
     ratio = 2 * Region(2.5).pga(6, r) / Region(5).pga(6, r)
     refits = plain.attrs["tables"]["tradeoffs"].set_index("case")
     assert refits["pga_ratio"]["amplification doubled"] == pytest.approx(ratio, rel=0.01)
+    shifted = refits.loc["magnitudes shifted"].set_index("magnitude_shift")["stress_drop"]
+    assert_allclose(shifted[[-0.2, 0.2]], [2.5, 10], rtol=0.05)
     assert f"the PGA of Mw 6 is {ratio:.1f}" in notes_of(plain)
     assert "level of the moments rests on the assumed amplification" in notes_of(plain)
 
@@ -109,6 +111,14 @@ def test_a_wrong_unit_is_not_hidden_by_the_moments_or_by_a_steep_spreading(scale
     )
     with pytest.raises(ValueError, match=r"times what their magnitudes.*must be of acceleration"):
         run(table.eval("fourier = 100 * fourier").assign(mag_type=scale), **keywords)
+
+
+def test_a_steep_spreading_that_leaves_q_unknown_does_not_set_the_level():
+    steep = Region(q0=600, spreading_near=-1.8, spreading_far=-1.8)
+    survey = Survey(12, 12, side=60, coverage=1, scatter=(0, 0.3, 0.3))
+    table = amplitudes(steep, survey, 1, FREQUENCIES).eval("fourier = 12 * fourier")
+    result = run(table.assign(mag_type="ML"))
+    assert result.attrs["model"][1]["spreading"] == [[1, -1]]
 
 
 def test_a_table_with_ml_beside_mw_shows_which_are_converted():

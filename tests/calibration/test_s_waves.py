@@ -102,7 +102,7 @@ def test_our_own_filter_is_undone_near_its_corner():
     assert 0.75 < 1 / (1 + (2 / centres[0]) ** 4) < 0.8
     # The logarithm of so short a motion is corrected by exp((ln 2 − ψ(2))/2) = 1.145.
     found = rows_of(record, frequencies=centres)["fourier"]
-    np.testing.assert_allclose(found, 1.145e-3, rtol=0.03)
+    np.testing.assert_allclose(found, [1.145e-3] * len(centres), rtol=0.03)
 
 
 @pytest.mark.parametrize("noise_seconds", [20, 4])

@@ -15,7 +15,7 @@ from itagmpe.cli import main
 from itagmpe.waveforms.options import RecordSettings
 from recovery import errors
 from support import EXAMPLES, notes_of
-from synthetic_region import Region, Survey, write_records
+from synthetic_region import Region, Survey, accelerograms, write_records
 
 EXAMPLE = EXAMPLES / "weak_motion" / "amplitudes.csv"
 REGION = Region(8, 0.025, 110, 0.55, path_duration=0.09)
@@ -98,6 +98,33 @@ def test_no_record_is_used_that_process_rejects(folder, tmp_path):
         tables["rejected"][["record_id", "reason"]].itertuples(False, None)
     )
     assert tables["amplitudes"].query("event_id == 'E001' and station_id == 'XX.S02'").empty
+
+
+def test_a_stream_is_taken_as_records(tmp_path):
+    obspy = pytest.importorskip("obspy")
+    row, components = next(accelerograms(Region(), Survey(1, 1, (4, 4), 40, coverage=1)))
+    header = {"network": "XX", "station": "A", "delta": 0.01, "starttime": "2020-01-01T11:59:48"}
+    stream = obspy.Stream(
+        [
+            obspy.Trace(x, header | {"channel": f"HN{y}"})
+            for x, y in zip(components, "ENZ", strict=True)
+        ]
+    )
+    event = {"event_id": "e", "time": "2020-01-01T12:00:00", "lon": 13, "lat": 43, "mw": 4}
+    events = pd.DataFrame([event | {"depth": row.depth}])
+    stations = pd.DataFrame([{"code": "A", "est": 13, "lat": 43 + row.repi / 111.19}])
+    with pytest.raises(ValueError, match="too few"):
+        itagmpe.calibrate(
+            stream,
+            events=events,
+            stations=stations,
+            columns={"lon": "est"},
+            units="m/s2",
+            out=tmp_path,
+        )
+    rows = pd.read_csv(tmp_path / "amplitudes.csv").query("frequency > 2")
+    true = Region().fourier(4, row.rhypo, rows["frequency"])
+    assert abs(np.log(rows["fourier"] / true).mean()) < 0.2
 
 
 def test_the_keywords_are_the_settings_fields():

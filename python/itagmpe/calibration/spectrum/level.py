@@ -25,8 +25,8 @@ _WILDEST_LEVEL = 30.0
 _WILDEST_SHIFT = 1.0
 _REMEDY = (
     "They must be of acceleration, in m/s, or the header must give the unit, as in 'fourier "
-    "(cm/s)'; rhypo must be in km, frequency in Hz, and the magnitudes within 1 of Mw. If the level "
-    "is real, hold it with --fix amplification=FACTOR"
+    "(cm/s)'; rhypo must be in km, frequency in Hz, and the magnitudes within 1 of Mw. If the "
+    "level is real, hold it with --fix amplification=FACTOR"
 )
 
 
