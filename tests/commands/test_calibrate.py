@@ -102,7 +102,9 @@ def test_no_record_is_used_that_process_rejects(folder, tmp_path):
 
 def test_a_stream_is_taken_as_records(tmp_path):
     obspy = pytest.importorskip("obspy")
-    row, components = next(accelerograms(Region(), Survey(1, 1, (4, 4), 40, coverage=1)))
+    row, components = next(
+        accelerograms(Region(), Survey(1, 1, (4, 4), 40, coverage=1, scatter=(0, 0, 0)))
+    )
     header = {"network": "XX", "station": "A", "delta": 0.01, "starttime": "2020-01-01T11:59:48"}
     stream = obspy.Stream(
         [

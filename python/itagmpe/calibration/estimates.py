@@ -33,8 +33,8 @@ class Estimates:
         for name, status in self.status.items():
             value, draws = self.values.get(name), self.draws.get(name, pd.Series(dtype=float))
             spread = [draws.std(), *draws.quantile([0.05, 0.95])]
-            numbers = map(float, [value if is_number(value) else math.nan, *spread])
-            rows.append([name, *numbers, self.parameters[name].unit, status])
+            number = float(value) if is_number(value) else math.nan  # type: ignore[arg-type]
+            rows.append([name, number, *map(float, spread), self.parameters[name].unit, status])
         columns = ["parameter", "value", "std", "low", "high", "unit", "status"]
         return pd.DataFrame(rows, columns=columns)
 

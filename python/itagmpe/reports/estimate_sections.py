@@ -44,7 +44,7 @@ def add_verdict(page: Page, verdict: Verdict, options: Mapping[str, Any]) -> Non
         "predictions",
         _beside_ita10(options),
         f"The model's medians beside ITA10's on class A, for a point source {ita10.DEPTH:g} km "
-        "deep. Nothing was fitted to ITA10; against_ita10.csv has the ratios.",
+        "deep. against_ita10.csv has their ratios.",
     )
 
 
@@ -72,8 +72,8 @@ def add_parameters(page: Page, estimates: Estimates, data: str) -> None:
         f"From {data}. Low and high are the 5th and 95th percentiles of "
         f"{counted(len(estimates.draws), 'resample')} of the events.",
     )
-    columns = ["parameter", "value", "unit", "status", "low", "high", "std"]
-    page.table(estimates.uncertainties()[columns], ".4g", minor=["std"])
+    columns = ["parameter", "value", "unit", "low", "high", "std", "status"]
+    page.table(estimates.uncertainties()[columns], ".4g", minor=["std", "status"])
 
 
 def add_tradeoffs(
@@ -93,12 +93,14 @@ def add_tradeoffs(
     shown = refits.assign(extra_chi_square=refits["extra_chi_square"].round(1) + 0.0)
     first = ["case", "pga_ratio", "extra_chi_square"]
     shown = shown[[*first, *shown.columns.drop(first)]]
-    page.table(shown.rename(columns=_SHORT), ".4g")
+    shown = shown.rename(columns=_SHORT)
+    page.table(shown, ".4g", "tradeoffs.csv", minor=shown.columns[len(first) :])
     draws = estimates.draws
     pairs = [pair for pair in pairs if set(pair) <= set(draws)]
     if pairs and len(draws):
         caption = "The parameters of each resample of the events."
-        page.figure("resamples", resamples_figure(draws, estimates.values, pairs), caption)
+        page.figure("resamples", resamples_figure(estimates, pairs), caption)
         page.section("Correlations", "Among the resamples.")
         names = {name: text.partition(",")[0] for name, text in _SHORT.items()}
-        page.table(estimates.correlations().rename(columns=names), ".2f")
+        table = estimates.correlations().rename(columns=names)
+        page.table(table, ".2f", "correlations.csv", minor=table.columns[4:])
