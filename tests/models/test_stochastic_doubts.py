@@ -46,8 +46,9 @@ def test_the_commands_say_it_once():
         assert notes_of(table).count(DOUBT) == 1
 
 
-def test_a_usable_fit_and_usual_values_are_quiet():
-    assert said(**PLAIN, verdict="usable", sigma=0.7) == ""
+def test_usual_values_are_quiet_and_a_usable_fit_says_only_that_it_has_one_site():
+    assert said(**PLAIN, sigma=0.7) == ""
+    assert said(**PLAIN, verdict="usable", sigma=0.7).startswith(f"{RVT}: Vs30 is ignored")
 
 
 @pytest.mark.parametrize("keys", [{"verdict": "good"}, {"doubt": 3}, {"doubt": "x" * 3000}])

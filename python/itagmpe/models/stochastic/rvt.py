@@ -115,7 +115,9 @@ class WeakMotionRVT(Model):
             yield Note(text, "unit", Weight.CHANGES)
         if self.sigma is None and not self.own_deviations.periods:
             yield Note("the method gives no sigma, so ITA10's is borrowed (set sigma)", "sigma")
-        if "amplification" not in self.chosen and not self.fields.site:
+        # A fit writes its amplification, so its user has not chosen one for the site.
+        is_chosen = "amplification" in self.chosen and "verdict" not in self.chosen
+        if not is_chosen and not self.fields.site:
             value = self.options.given.get("amplification", 1)
             text = f"Vs30 is ignored, and every site amplifies by {value} (set amplification)"
             yield Note(text, "site")
