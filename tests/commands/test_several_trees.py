@@ -70,6 +70,19 @@ def test_a_ranking_is_a_tree(tmp_path):
         rank(FLATFILE, tmp_path, out=tmp_path, report=False)
 
 
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        (slice(0, 48), "48 records of 4 earthquakes"),
+        (slice(0, None, 20), "24 records of 24"),
+        (slice(0, 60), None),
+    ],
+)
+def test_a_ranking_on_too_little_says_so(rows, words):
+    notes = rank(pd.read_csv(FLATFILE, comment="#")[rows], ["ita10", "ita08"]).attrs["notes"]
+    assert words in notes[0] if words else "too little" not in " ".join(notes)
+
+
 def test_sa_in_rank_and_compare():
     periods = {
         x.split()[0] for x in pd.read_csv(FLATFILE, comment="#", nrows=1) if x.startswith("SA(")

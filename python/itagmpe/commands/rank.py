@@ -11,7 +11,7 @@ from itagmpe.commands.results import recorded, results_in, with_notes, write_fra
 from itagmpe.comparison.answers import ranking_answer
 from itagmpe.comparison.ranking import COLUMNS, ranking_table
 from itagmpe.comparison.residuals import residuals_frame
-from itagmpe.comparison.scoring import Score, check_comparable, score_all
+from itagmpe.comparison.scoring import Score, check_comparable, note_if_too_few, score_all
 from itagmpe.flatfiles.flatfile import Flatfile
 from itagmpe.flatfiles.reading import Reading, read_flatfile
 from itagmpe.measures import distinct_measures
@@ -97,6 +97,7 @@ def rank(
     candidates = load_candidates(models, logic_tree, trt, notes)
     reading = Reading(query, columns, units, settings, rupture, free_field, convert_components)
     records, results = _score(flatfile, reading, candidates, imts, in_range, notes)
+    note_if_too_few(results, records)
     table = ranking_table(results)
     branches = [(x.relation.portable, table.attrs["weights"][x.label]) for x in candidates]
     region = trt or candidates[0].region

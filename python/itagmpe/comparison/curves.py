@@ -13,7 +13,7 @@ from itagmpe.comparison.predictions import medians_of
 from itagmpe.comparison.scoring import check_recorded
 from itagmpe.flatfiles.components import RULE, ln_ratio
 from itagmpe.flatfiles.flatfile import Flatfile
-from itagmpe.flatfiles.scenarios import DEPTH, Scenarios, check_settings, first_impossible
+from itagmpe.flatfiles.scenarios import DEPTH, LIMITS, Scenarios, check_settings, first_impossible
 from itagmpe.measures import Measure, spectral
 from itagmpe.models.description import DISTANCES
 from itagmpe.selection.candidates import Candidate, inputs_read_by, trees_of
@@ -74,7 +74,8 @@ class Trellis:
 
     def geometry(self) -> str:
         values = ", ".join(
-            f"{name} {value}".removesuffix(".0") for name, value in self.settings.items()
+            f"{name} {str(value).removesuffix('.0')} {LIMITS.get(name, (0, 0, ''))[2]}".strip()
+            for name, value in self.settings.items()
         )
         return (
             "The source is a point: repi = rjb = distance, and rhypo = rrup = "

@@ -20,6 +20,8 @@ from itagmpe.tabular.progress import progress
 
 # Each holds a model's predictions for every row, so more would cost memory.
 _THREADS = 2
+# Our assumption of the least that a ranking needs.
+_FEWEST_RECORDS, _FEWEST_EVENTS = 30, 5
 
 
 @dataclass(frozen=True)
@@ -140,6 +142,21 @@ def score_all(
             )
     _note_limits(results, notes)
     return results
+
+
+def note_if_too_few(results: Sequence[Score], flatfile: Flatfile) -> None:
+    """An earthquake's records share its own residual, so few of either say little of a model."""
+    rows = min((score.rows for score in results), key=len)
+    events = flatfile.groups("event_id")
+    count = None if events is None else len(np.unique(events[rows]))
+    if len(rows) < _FEWEST_RECORDS or (count is not None and count < _FEWEST_EVENTS):
+        of_events = "" if count is None else f" of {counted(count, 'earthquake')}"
+        flatfile.notes.add_first(
+            f"The scores and weights rest on {counted(len(rows), 'record')}{of_events}, which is "
+            f"too little to choose models by; we would want {_FEWEST_RECORDS} records of "
+            f"{_FEWEST_EVENTS} earthquakes at the least.",
+            "scored",
+        )
 
 
 def score_if_possible(

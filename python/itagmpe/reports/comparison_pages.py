@@ -13,7 +13,7 @@ from itagmpe.comparison.scoring import Score
 from itagmpe.flatfiles.inputs import Inputs
 from itagmpe.reports.drawing.page import Page
 from itagmpe.reports.drawing.style import colours, styled
-from itagmpe.reports.residual_plots import residuals_figure, scores_figure
+from itagmpe.reports.residual_plots import residuals_figure, scores_figure, weights_figure
 from itagmpe.reports.trellis_plots import trellis_figures
 from itagmpe.tabular.notes import listed
 from itagmpe.tabular.progress import progress
@@ -110,6 +110,11 @@ def _ranking(page: Page, results: Sequence[Score], caution: str = "", file: str 
     )
     # In the order that the models were given, as in the trellis plots.
     hues = colours(score.candidate.label for score in results)
+    if len(hues) > 1:
+        figure = weights_figure(table.attrs["weights"], hues)
+        page.figure(
+            "weights", figure, "The likelier a model makes the records, the more it weighs."
+        )
     page.figure("scores", scores_figure(table, hues), caption)
     page.paragraph(
         "The logic tree's weights follow each model's mean LLH (Scherbaum et al. 2009, in bits) "

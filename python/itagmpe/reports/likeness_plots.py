@@ -11,12 +11,11 @@ from scipy.cluster.hierarchy import dendrogram, linkage
 
 from itagmpe.arrays import Array
 from itagmpe.comparison.likeness import Likeness
-from itagmpe.tabular.output import printable
+from itagmpe.reports.residual_plots import short_name
 
 # In inches.
 _WIDTH = 7.35
 _MAP_HEIGHT = 2.4
-_LONGEST_NAME = 40
 _MOST_WITH_VALUES = 10
 
 
@@ -38,19 +37,13 @@ def likeness_figure(likeness: Likeness, colours: Mapping[str, Any]) -> Figure:
     return figure
 
 
-def _name(label: str) -> str:
-    """Branches often differ only in their last option, so both ends stay."""
-    text, half = printable(label), _LONGEST_NAME // 2
-    return text if len(text) <= _LONGEST_NAME else f"{text[:half]}…{text[1 - half :]}"
-
-
 def _matrix(axes: Axes, likeness: Likeness, order: Sequence[int]) -> None:
     values = likeness.distances[np.ix_(order, order)]
     largest, count = values.max() or 1.0, len(order)
     axes.grid(False)
     axes.pcolormesh(values, cmap="Blues", vmin=0, vmax=largest)
     middles = np.arange(count) + 0.5
-    axes.set_yticks(middles, [f"{_name(likeness.labels[i])}  {i + 1}" for i in order])
+    axes.set_yticks(middles, [f"{short_name(likeness.labels[i])}  {i + 1}" for i in order])
     axes.set_xticks(middles, [str(i + 1) for i in order])
     axes.tick_params(length=0, labelsize=7)
     axes.tick_params("x", labelsize=min(7, 125 / count))

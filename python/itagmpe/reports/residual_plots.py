@@ -18,7 +18,9 @@ from itagmpe.measures import parse_measure
 from itagmpe.models.description import DISTANCES
 from itagmpe.reports.drawing.dots import dots
 from itagmpe.reports.drawing.style import log_x_axis, panels
+from itagmpe.tabular.output import printable
 
+_LONGEST_NAME = 40
 _BINS = 8
 _FEWEST_IN_BIN = 3
 _BIN_COLOUR = "#b22222"
@@ -30,6 +32,27 @@ _SCORES = {
     "edr": "EDR (ln units)",
     "weight": "LLH weight",
 }
+
+
+def weights_figure(weights: Mapping[str, float], hues: Mapping[str, Any]) -> Figure:
+    """A bar for each model, from the best."""
+    height = 0.6 + 0.26 * len(weights)
+    figure = Figure((7.35, height))
+    axes = figure.add_axes((0.38, 0.45 / height, 0.6, 1 - 0.55 / height))
+    places = range(len(weights))
+    bars = axes.barh(places, list(weights.values()), 0.7, color=[hues[x] for x in weights])
+    axes.bar_label(bars, fmt="%.2f", padding=3)
+    axes.set_yticks(places, [short_name(label) for label in weights])
+    axes.set(xlim=(0, 1.12 * max(weights.values())), xlabel="Weight in the logic tree")
+    axes.invert_yaxis()
+    axes.grid(False, axis="y")
+    return figure
+
+
+def short_name(label: str) -> str:
+    """Branches often differ only in their last option, so both ends stay."""
+    text, half = printable(label), _LONGEST_NAME // 2
+    return text if len(text) <= _LONGEST_NAME else f"{text[:half]}…{text[1 - half :]}"
 
 
 def scores_figure(table: pd.DataFrame, hues: Mapping[str, Any]) -> Figure:
@@ -69,6 +92,10 @@ def scores_figure(table: pd.DataFrame, hues: Mapping[str, Any]) -> Figure:
         axes.tick_params("x", labelrotation=30 * (len(periods) < 3 < len(ticks)))
         axes.margins(x=0.05 if len(periods) >= 3 else 0.25)
     grid[0, 0].axhline(0, color="black", linewidth=0.6)
+    # From 0, so that a small difference looks small. LLH has no natural zero.
+    for axes, name in zip(grid.flat, shown, strict=True):
+        if name not in ("bias", "llh"):
+            axes.set_ylim(0, 1.1 * table[name].max() or 1)
     for axes in grid[-1] if len(periods) >= 3 else ():
         axes.set_xlabel("Period (s)")
     return figure

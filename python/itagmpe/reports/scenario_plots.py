@@ -34,7 +34,7 @@ _STAR: Look = {
 }
 _STATION: Look = {"marker": "^", "ms": 6, "mfc": "white", "mec": "black", "ls": ""}
 # In inches: a map's width, and the room to its left, for its colour bar, and above and below it.
-_MAP, _LEFT, _BAR, _ABOVE, _BELOW = 2.6, 0.5, 0.62, 0.3, 0.3
+_MAP, _LEFT, _BAR, _ABOVE, _BELOW = 2.6, 0.58, 0.62, 0.3, 0.3
 _MOST_LEVELS = 12
 _MOST_POINTS = 5000
 
