@@ -15,7 +15,7 @@ from itagmpe.alerts import AssumptionWarning, CalibrationWarning
 from itagmpe.arrays import Array
 from itagmpe.measures import Measure, is_single, parse_measures, with_periods
 from itagmpe.models import build
-from itagmpe.models.description import INPUTS, SLOWEST_VS30, cautions_of, component_of
+from itagmpe.models.description import DISTANCES, INPUTS, SLOWEST_VS30, cautions_of, component_of
 from itagmpe.models.macroseismic import mcs, mcs_deviation
 from itagmpe.models.model import Columns, Model
 from itagmpe.models.naming import specification_of
@@ -103,7 +103,7 @@ def shaped(
 def ranges_exceeded(ranges: Mapping[str, tuple[float, float]], inputs: Mapping[str, Array]) -> str:
     """In words; empty if every input is within its range."""
     beyond = [
-        f"{key} {low:.3g} to {high:.3g}"
+        f"{key} {low:.3g} to {high:.3g}{' km' if key in DISTANCES else ''}"
         for key, (low, high) in ranges.items()
         if inputs[key].size and (inputs[key].min() < low or inputs[key].max() > high)
     ]

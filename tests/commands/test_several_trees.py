@@ -80,7 +80,8 @@ def test_a_ranking_is_a_tree(tmp_path):
 )
 def test_a_ranking_on_too_little_says_so(rows, words):
     notes = rank(pd.read_csv(FLATFILE, comment="#")[rows], ["ita10", "ita08"]).attrs["notes"]
-    assert words in notes[0] if words else "too little" not in " ".join(notes)
+    said = [note for note in notes if "too little" in note]
+    assert words in said[0] if words else not said
 
 
 def test_sa_in_rank_and_compare():

@@ -1,16 +1,23 @@
 """Jobs and trees that failed or misled: site terms, averaged SA, many sites, and the job cache."""
 
+import contextlib
 import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
+from openquake.baselib import __version__
+from openquake.commonlib import logs
 from openquake.hazardlib import valid
 
 from itagmpe import AssumptionWarning, compare, describe, predict, predict_table, rank
 from itagmpe.engine.gmpe import ItalianGMPE
 from jobs import logged, mean_stds, run, write_job
 from support import FIELD, FLATFILE, ITA10, notes_of
+
+pytestmark = pytest.mark.skipif(
+    __version__.startswith("3.23"), reason="it lacks these site terms and settings"
+)
 
 JOBS = FIELD / "jobs"
 SCENARIO = {"mag": 6, "rjb": 10, "vs30": 800, "rake": -90}
@@ -135,27 +142,27 @@ def test_fields_at_a_thousand_sites():
     assert not logged(store, "pandas")
 
 
-@pytest.mark.parametrize(("spacing", "is_warned"), [("3", True), ("3.5", False)])
-def test_pandas_3_is_named_before_the_job_stops(monkeypatch, caplog, spacing, is_warned):
+def warnings_of_pandas(monkeypatch, job, **changes):
+    """Under a real pandas 3 the job then stops, so its log is read from the database."""
     is_real = int(pd.__version__[0]) > 2
     monkeypatch.setattr(pd, "__version__", "3.1.0")
-    try:
-        run(JOBS / "thousand_sites" / "job.ini", region_grid_spacing=spacing)
-    except TypeError:
-        assert is_real
-    assert caplog.text.count('pip install "pandas<3"') == is_warned
+    with contextlib.suppress(*[TypeError] * is_real):
+        run(job, **changes)
+    [last] = logs.dbcmd("SELECT max(id) AS calc_id FROM job")
+    return len(logged(last, 'pip install "pandas<3"'))
 
 
-def test_pandas_3_is_named_in_an_event_based_job(monkeypatch, caplog, tmp_path):
-    is_real = int(pd.__version__[0]) > 2
-    monkeypatch.setattr(pd, "__version__", "3.1.0")
+@pytest.mark.parametrize(("spacing", "count"), [("3", 1), ("3.5", 0)])
+def test_pandas_3_is_named_before_the_job_stops(monkeypatch, spacing, count):
+    job = JOBS / "thousand_sites" / "job.ini"
+    assert warnings_of_pandas(monkeypatch, job, region_grid_spacing=spacing) == count
+
+
+def test_pandas_3_is_named_in_an_event_based_job(monkeypatch, tmp_path):
     grid = {"region": "12.4 42.55, 12.4 43.45, 13.7 43.45, 13.7 42.55", "region_grid_spacing": 3}
     events = {"calculation_mode": "event_based", "ses_per_logic_tree_path": 3, "sites": None}
-    try:
-        run(write_job(tmp_path, [ITA10], **grid, **events, minimum_intensity=0.001))
-    except TypeError:
-        assert is_real
-    assert caplog.text.count('pip install "pandas<3"') == 1
+    job = write_job(tmp_path, [ITA10], **grid, **events, minimum_intensity=0.001)
+    assert warnings_of_pandas(monkeypatch, job) == 1
 
 
 @pytest.mark.parametrize("cache", ["true", "false"])

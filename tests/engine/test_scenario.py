@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from openquake import qa_tests_data
-from openquake.hazardlib.calc.conditioned_gmfs import ConditionedGmfComputer
+from openquake.baselib import __version__
+from openquake.hazardlib.calc import conditioned_gmfs
 
 import itagmpe
 from itagmpe import predict_table, scenario
@@ -47,6 +48,16 @@ def engines_medians(store, folder, table):
     fields = store.read_df("gmf_data").sort_values(["eid", "sid"])
     values = fields.iloc[:, 2].to_numpy().reshape(fields["eid"].nunique(), -1)
     return values[:, site_numbers(folder, table)]
+
+
+def covariances_of_the_next_job(monkeypatch):
+    """The engine works them out, and stores none."""
+    owner, name = conditioned_gmfs.ConditionedGmfComputer, "get_mea_tau_phi"
+    if not hasattr(owner, name):  # 3.26
+        owner, name = conditioned_gmfs.Conditioner, "get_mu_tau_phi"
+    kept, compute = [], getattr(owner, name)
+    monkeypatch.setattr(owner, name, lambda *x: kept.append(compute(*x)) or kept[-1])
+    return kept
 
 
 def site_numbers(folder, table):
@@ -102,16 +113,13 @@ def test_conditioned_it_is_the_engines(tmp_path, monkeypatch, job, imt, model):
     table = scenario(
         RUPTURE, ["ita10", "amb96"], sites=SITES, flatfile=records, out=tmp_path, report=False
     )
-    kept, compute = [], ConditionedGmfComputer.get_mea_tau_phi
-    monkeypatch.setattr(
-        ConditionedGmfComputer, "get_mea_tau_phi", lambda *x: kept.append(compute(*x)) or kept[0]
-    )
+    kept = covariances_of_the_next_job(monkeypatch)
     ours = rows(table, imt, model)
     [medians] = engines_medians(run(tmp_path / "job" / job), tmp_path, ours)
     assert ours["median"].to_numpy() == pytest.approx(medians, rel=1e-4)
     assert np.abs(np.log(ours["median"] / ours["unconditioned_median"])).max() > 0.1
-    _, within, between = kept[0]
-    sigma = np.sqrt(np.diag(within[0, 0] + between[0, 0]))[site_numbers(tmp_path, ours)]
+    [(_, within, between, *_)] = kept
+    sigma = np.sqrt(np.diag(np.squeeze(within + between)))[site_numbers(tmp_path, ours)]
     assert ours["sigma"].to_numpy() == pytest.approx(sigma, rel=1e-4)
 
 
@@ -224,9 +232,10 @@ def test_an_intensity_model_and_a_moved_hypocentre():
     assert table["median"].to_numpy() == pytest.approx(expected["median"], rel=1e-3)
     assert "moved" not in notes_of(table)
     moved = scenario(RUPTURE, "zm02", "PGA", hypocentre=(12.7, 43.0, 7), sites=SITES)
-    assert "the engine moved it" in notes_of(moved)
+    assert ("the engine moved it" in notes_of(moved)) != __version__.startswith("3.23")
 
 
+@pytest.mark.skipif(__version__.startswith("3.23"), reason="its AvgSA models give nothing else")
 def test_an_average_is_not_conditioned_on_the_ordinate_of_its_period():
     tree = FIELD / "jobs" / "average_sa" / "tree.xml"
     table = scenario(RUPTURE, tree, ["AvgSA(1.0)", "PGA"], sites=SITES, flatfile=RECORDS)

@@ -151,11 +151,12 @@ def note_if_too_few(results: Sequence[Score], flatfile: Flatfile) -> None:
     count = None if events is None else len(np.unique(events[rows]))
     if len(rows) < _FEWEST_RECORDS or (count is not None and count < _FEWEST_EVENTS):
         of_events = "" if count is None else f" of {counted(count, 'earthquake')}"
-        flatfile.notes.add_first(
+        flatfile.notes.add(
             f"The scores and weights rest on {counted(len(rows), 'record')}{of_events}, which is "
             f"too little to choose models by; we would want {_FEWEST_RECORDS} records of "
             f"{_FEWEST_EVENTS} earthquakes at the least.",
             "scored",
+            Weight.CHANGES,
         )
 
 

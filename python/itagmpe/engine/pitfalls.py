@@ -1,7 +1,8 @@
 """Faults of the engine's that a job with one of our models is about to meet."""
 
-import inspect
 import sys
+
+from openquake import baselib
 
 from itagmpe.engine import callers
 from itagmpe.engine.job_log import current_job, warn_once
@@ -17,8 +18,8 @@ def warn_of_pandas() -> None:
     if (sites := callers.sites_of_fields()) >= _MANY_SITES:
         warn_once(
             f"This job has {sites:,} sites, and pandas is {version}. With pandas 3, OpenQuake 3.25 "
-            f"stops on ground-motion fields at {_MANY_SITES:,} sites or more, whatever the model "
-            '("No matching definition for argument type(s) readonly array"). The remedy is: '
+            f"and 3.26 stop on ground-motion fields at {_MANY_SITES:,} sites or more, whatever the "
+            'model ("No matching definition for argument type(s) readonly array"). The remedy is: '
             'pip install "pandas<3"'
         )
 
@@ -27,11 +28,8 @@ def warn_of_conditioning() -> None:
     job = callers.job_settings()
     if job is None or "station_data" not in job.inputs or len(job.imtls) < 2:
         return
-    from openquake.hazardlib.calc import conditioned_gmfs
-
-    # It passes on every measure's medians, and then reads the first.
-    source = inspect.getsource(conditioned_gmfs)
-    if "mean_stds_Y[:, g]," in source and "mu_Y = mean_stds[0, 0]" in source:
+    # Read in 3.23, 3.25 and 3.26. Of later releases we know nothing.
+    if tuple(map(int, baselib.__version__.split(".")[:2])) <= (3, 26):
         warn_once(
             "This release of OpenQuake conditions every measure on the first one's medians, "
             f"whatever the model, so all but {next(iter(job.imtls))} come out wrong. Run a job for "

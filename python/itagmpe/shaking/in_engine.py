@@ -42,7 +42,8 @@ def run_scenario(job: Path, imts: Sequence[str]) -> Evaluated:
         maker = ContextMaker(region, models, store["oqparam"], extraparams=sites.array.dtype.names)
         maker.REQUIRES_DISTANCES = {*maker.REQUIRES_DISTANCES, *_ALWAYS}
         maker.defaultdict.update(dict.fromkeys(_ALWAYS, 0.0))
-        [context] = maker.get_ctx_iter([rupture], sites)
+        contexts = getattr(maker, "get_ctx_iter", None) or maker.get_ctxs  # renamed in 3.26
+        [context] = contexts([rupture], sites)
         if len(context) != len(order):
             raise ValueError("some sites are beyond the job's maximum_distance")
         context = context[np.argsort(order[context.sids])]

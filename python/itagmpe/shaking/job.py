@@ -34,7 +34,7 @@ _MEDIANS = (
     "For random fields, set it to 3, and raise number_of_ground_motion_fields."
 )
 _ONE_MEASURE = (
-    "Keep one measure to a conditioned job: OpenQuake 3.25 conditions every measure on the\n"
+    "Keep one measure to a conditioned job: OpenQuake 3.23 to 3.26 condition every measure on the\n"
     "first one's medians."
 )
 
