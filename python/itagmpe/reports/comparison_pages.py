@@ -60,6 +60,10 @@ def add_refit_check(
     records: Inputs,
 ) -> None:
     _trellis(page, heading, trellis, curves, None)
+    add_refit_scores(page, results, records)
+
+
+def add_refit_scores(page: Page, results: Sequence[Score], records: Inputs) -> None:
     if results:
         _ranking(page, results, "These are the records of the fit, which favours it. ")
         _residuals(page, results, records)
@@ -127,7 +131,7 @@ def _ranking(page: Page, results: Sequence[Score], caution: str = "", file: str 
     page.table(means.rename_axis("Model").reset_index(), minor=means.columns[2:])
     first = ["model", "imt", "weight", "llh", "bias"]
     others = [name for name in table if name not in (*first, "component", "share_outside")]
-    page.table(table[first + others], file=file, minor=others)
+    page.table(table[first + others], "z.3f", file=file, minor=others)
 
 
 def _residuals(page: Page, results: Sequence[Score], records: Inputs) -> None:

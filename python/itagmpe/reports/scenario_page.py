@@ -17,6 +17,15 @@ from itagmpe.shaking.study import Study
 from itagmpe.shaking.tables import MEAN, answer, leading_model
 
 _MOST_MAPS, _MOST_ROWS = 8, 40
+_HEADERS = {
+    "model": "Model",
+    "imt": "Measure",
+    "largest_median": "Largest median",
+    "unit": "Unit",
+    "sigma": "Sigma",
+    "event_term": "Event term",
+    "site_id": "Site",
+}
 
 
 class _Maps:
@@ -85,7 +94,10 @@ def _summary(page: Page, study: Study, summary: pd.DataFrame) -> None:
     if any(each.is_mcs for each in study.measures):
         text += f" MCS follows from the peak motion by {macroseismic.SOURCE}."
     page.section("The largest medians", text)
-    page.table(summary, ".4g", "summary.csv", minor=("site_id", "lon", "lat", "sigma"))
+    shown = summary.assign(**{x: summary[x].map("{:.3f}".format) for x in ("lon", "lat")})
+    page.table(
+        shown.rename(columns=_HEADERS), ".3g", "summary.csv", ("Sigma", "Site", "lon", "lat")
+    )
 
 
 def _conditioning(page: Page, study: Study, maps: _Maps, stations: pd.DataFrame) -> None:

@@ -182,6 +182,7 @@ def _inside(stations: pd.DataFrame | None, unwrapped: Any, limits: Sequence[floa
 
 def _draw_fault(axes: Axes, study: Study, edges: Sequence[Array], tops: Sequence[Array]) -> None:
     for edge, top in zip(edges, tops, strict=True):
+        axes.plot(*edge.T, color="white", lw=1.6, zorder=3.9)
         axes.plot(*edge.T, zorder=4, **_FAULT)
         axes.plot(*top.T, color="black", lw=1.8, zorder=4)
     axes.plot(*study.rupture.hypocentre[:2], zorder=4.5, **_STAR)

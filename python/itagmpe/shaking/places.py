@@ -61,7 +61,7 @@ def _meshes(rupture: Rupture) -> list[Array]:
     """A kite's mesh has gaps. Each takes the nearest node of its column, down the dip."""
     filled = []
     for mesh in rupture.surface.meshes:
-        is_node = np.isfinite(mesh).all(axis=2)
+        is_node = np.asarray(np.isfinite(mesh).all(axis=2))
         columns = []
         for column in np.flatnonzero(is_node.any(axis=0)):
             rows = np.flatnonzero(is_node[:, column])
