@@ -27,6 +27,14 @@ def test_another_shock_gives_neither_the_peak_nor_the_duration(tmp_path, onset, 
     assert measures(only_row(tmp_path, band=BAND)) == pytest.approx(ALONE, rel=0.02)
 
 
+def test_a_jolt_in_the_coda_does_not_give_the_peak(tmp_path):
+    time = np.arange(16_000) * DT
+    coda = background(level=3) * (time > 26) * np.exp(-np.abs(time - 26) / 60)
+    jolt = 60 * np.cos(2 * np.pi * 15 * (time - 52.5)) * np.exp(-(((time - 52.5) / 0.05) ** 2))
+    row = only_row(write_raw(tmp_path, OWN + coda + jolt + background()), band=BAND)
+    assert pgas(row) == pytest.approx(peaks(OWN + coda), rel=0.1)
+
+
 def test_the_noise_is_taken_from_a_quiet_stretch(tmp_path):
     early = np.pad(OWN, ((0, 0), (3000, 0))) + background(190)
     alone = only_row(write_raw(tmp_path, early, start=-30))
@@ -37,7 +45,7 @@ def test_the_noise_is_taken_from_a_quiet_stretch(tmp_path):
 
 def test_an_earthquake_lost_in_a_coda_is_rejected_though_the_file_starts_quietly(tmp_path):
     time = np.arange(16_000) * DT
-    coda = background(level=30) * (time > 12) * np.exp(-(time - 12) / 15)
+    coda = background(level=10) * (time > 17) * np.exp(-(time - 17) / 60)
     with pytest.raises(ValueError, match="low signal"):
         itagmpe.process(write_raw(tmp_path, OWN / 5 + coda + background()))
 
@@ -55,7 +63,7 @@ def test_shaking_that_is_too_close_to_be_cut_off_is_noted(tmp_path, rise, note):
 
 
 def test_a_weak_records_duration_is_not_that_of_its_noise(tmp_path):
-    early = np.pad(OWN, ((0, 0), (4000, 0))) + background(200, level=0.5)
+    early = np.pad(OWN, ((0, 0), (4000, 0))) + background(200, level=1.5)
     row = only_row(write_raw(tmp_path, early, start=-40), band=(1, 8))
     assert pytest.approx(ALONE[3], rel=0.3) == row.U_T90
 

@@ -191,6 +191,15 @@ def test_sensors_side_by_side_are_compared(tmp_path, factor, note):
     assert note in notes[0] if note else "differ" not in "".join(notes)
 
 
+def test_a_swing_of_one_horizontal_does_not_set_the_corners(tmp_path):
+    time = np.arange(6000) * DT
+    swing = 300 * np.sin(0.6 * np.pi * time) * np.exp(-(((time - 35) / 4) ** 2))
+    write_dyna(tmp_path, MOTION + np.outer([0, 1, 0], swing), **RAW)
+    row = only_row(tmp_path)
+    assert row.V_hp > 0.45
+    assert not row.V_pga > 100
+
+
 def test_a_level_that_no_sensor_records_asks_for_the_unit(tmp_path):
     """SAC's mark of acceleration means nm/s², and these samples are in g."""
     for (code, *_), samples in zip(SQUARE, MOTION / 980.665, strict=True):

@@ -110,7 +110,9 @@ def _traces(
         shown, top = samples[view], TOP + row * height
         low, high = float(shown.min()), float(shown.max())
         margin = 0.04 * (high - low) or max(abs(high), 1)
-        box = Box(across=across, up=(low - margin, high + margin), top=top, height=height)
+        # The label must not hide a flat top.
+        headroom = margin if record.processing else 7 * margin
+        box = Box(across=across, up=(low - margin, high + headroom), top=top, height=height)
         size = (
             f"peak {np.abs(samples).max():.4g}" if record.processing else f"{low:.4g} to {high:.4g}"
         )
