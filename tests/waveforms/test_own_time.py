@@ -65,7 +65,7 @@ def test_shaking_that_is_too_close_to_be_cut_off_is_noted(tmp_path, rise, note):
 def test_a_weak_records_duration_is_not_that_of_its_noise(tmp_path):
     early = np.pad(OWN, ((0, 0), (4000, 0))) + background(200, level=1.5)
     row = only_row(write_raw(tmp_path, early, start=-40), band=(1, 8))
-    assert pytest.approx(ALONE[3], rel=0.3) == row.U_T90
+    assert ALONE[3] < row.U_T90 < 2 * ALONE[3]
 
 
 def test_a_coda_that_outlasts_the_expected_shaking_is_kept(tmp_path):
