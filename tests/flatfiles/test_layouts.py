@@ -88,7 +88,7 @@ def test_ngas_codes_and_its_soil_column():
 def test_new_zealands_components():
     frame = frame_of("nzgmdb.csv").rename(columns={"HPF": "HPF_h"}).drop(columns="fmin_max")
     both = pd.concat([frame, frame.assign(component="ver")])
-    with pytest.raises(ValueError, match=r"several components \('geom', 'ver'\)"):
+    with pytest.raises(ValueError, match=r"several components \('geom' and 'ver'\)"):
         rank(both, ITA10)
     assert_scores(rank(both, ITA10, IMTS, query="component == 'geom'"), CLEAN)
     with pytest.raises(ValueError, match="RotD0"):

@@ -178,3 +178,10 @@ def test_options_are_checked_as_every_commands_are(tmp_path):
     ):
         with pytest.raises(ValueError, match=cause):
             itagmpe.hv(path, **options)
+
+
+def test_the_path_may_follow_the_two_frequencies(tmp_path):
+    path = write_noise(tmp_path / "a", noise(3, seconds=60))
+    out = ["--no-report", "--out", str(tmp_path / "out")]
+    assert main(["hv", "--frequencies", "1", "10", str(path), *out]) == 0
+    assert pd.read_csv(tmp_path / "out/hv.csv").frequency.max() == pytest.approx(10)

@@ -51,6 +51,19 @@ class _Top(_Parser):
         return super().parse_known_args(args, namespace)
 
 
+def _path_before_frequencies(words: list[str]) -> list[str]:
+    """In `--frequencies 0.5 20 PATH`, the path is not one more frequency."""
+    if "--frequencies" not in words or "--" in words:
+        return words
+    start = words.index("--frequencies")
+    numbers = itertools.takewhile(re.compile(r"[\d.][\d.,:eE+-]*").fullmatch, words[start + 1 :])
+    end = start + 1 + len(list(numbers))
+    paths = list(itertools.takewhile(lambda word: not word.startswith("-"), words[end:]))
+    if end == start + 1:
+        return words
+    return [*paths, *words[:end], *words[end + len(paths) :]]
+
+
 class _Command(_Parser):
     example = ""
 
@@ -69,7 +82,7 @@ class _Command(_Parser):
             name = word.partition("=")[0]
             if re.fullmatch(r"--[\w-]+|-[a-z][\w-]{3,}", name) and name not in flags:
                 self.error(f"there is no flag {name}{suggestion(name, flags, 0.7)}")
-        return super().parse_known_args(args, namespace)
+        return super().parse_known_args(args and _path_before_frequencies(args), namespace)
 
     def format_help(self) -> str:
         """The example stays on one line, to be copied."""
