@@ -109,7 +109,10 @@ def hv(
         sta_lta=sta_lta,
         pool=pool,
     )
-    grids = {x: np.geomspace(*(settings.frequencies or y[:2]), y[2]) for x, y in GRIDS.items()}
+    grids = {}
+    for name, (lowest, highest, count) in GRIDS.items():
+        low, high = settings.frequencies or (lowest, highest)
+        grids[name] = np.geomspace(low, high, count)
     options = RecordSettings(
         events=events,
         stations=stations,

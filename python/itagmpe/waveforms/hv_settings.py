@@ -31,7 +31,7 @@ class HvSettings(Checked):
     )
     window: float = number(60.0, 1, 3600, "s", "the length of a window of noise, s")
     # A pair or "LOW:HIGH", which becomes a pair.
-    frequencies: Any = option(None, _range, "")  # noqa: RUF009
+    frequencies: Any = option(None, _range, "")
     reject_windows: bool = flag("leave out the windows of noise that a passing source disturbs")
     sta_lta: float | None = number(
         None,
