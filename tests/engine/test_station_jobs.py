@@ -162,13 +162,12 @@ def test_one_of_hazardlibs_models_as_the_base(tmp_path, base):
     assert np.log(table["median"][1] / table["median"][0]) == pytest.approx(shift, abs=1e-5)
 
     gsim = valid.gsim('[StationTermsGMPE]\nterms_file = "station_terms.csv"', tmp_path)
-    inputs = {name: table[name][:1].to_numpy() for name in table} | {"z1pt0": 300.0}
-    assert_allclose(
-        mean_stds(gsim, ["PGA"], inputs)[0] - mean_stds(gsim.base, ["PGA"], inputs)[0],
-        shift,
-        atol=1e-5,
-    )
-    assert mean_stds(gsim, ["PGA"], inputs)[1] == pytest.approx(table["sigma"][1])
+    maker = simple_cmaker([gsim, gsim.base], ["PGA"], mags=["6.00"])
+    context = maker.new_ctx(1)
+    for name in set(table) & set(context.dtype.names):
+        context[name] = 300.0 if name == "z1pt0" else table[name][0]
+    (own, base), (sigma, _) = maker.get_mean_stds([context])[:2, :, 0, 0]
+    assert_allclose([own - base, sigma], [shift, table["sigma"][1]], atol=1e-5)
 
 
 def test_the_dense_reference_on_ita18():

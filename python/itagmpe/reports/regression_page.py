@@ -10,7 +10,7 @@ from itagmpe.comparison.curves import Trellis
 from itagmpe.comparison.scoring import Score
 from itagmpe.fitting.refit import COEFFICIENTS, Refit, units_of
 from itagmpe.flatfiles.inputs import Inputs
-from itagmpe.reports.comparison_pages import add_refit_check
+from itagmpe.reports.comparison_pages import add_refit_check, add_refit_scores
 from itagmpe.reports.drawing.page import Page
 from itagmpe.reports.drawing.style import styled
 from itagmpe.tabular.notes import counted
@@ -23,17 +23,24 @@ def regression_page(
     page = Page(f"The {form} form, fitted to {Path(records.sheet.name).name}")
     page.answer(_answer(made, scores))
     with styled():
-        add_refit_check(page, "Against the published model", trellis, curves, scores, records)
+        add_refit_check(page, "Against the published model", trellis, curves, (), records)
+        _add_coefficients(page, made)
+        add_refit_scores(page, scores, records)
+    return page
+
+
+def _add_coefficients(page: Page, made: Refit) -> None:
     page.section(
         "Coefficients",
         "They and the sigmas are for the logarithm under unit, as in the paper; h and r0 are in "
         f"km. One with no uncertainty was held, or constrained by the method. {COEFFICIENTS} has "
         "them as the model reads them.",
     )
-    table = made.uncertainties.assign(unit=units_of(form, made.uncertainties["imt"]))
+    table = made.uncertainties.assign(
+        unit=units_of(made.coefficients.form, made.uncertainties["imt"])
+    )
     table = table.rename(columns=lambda name: name.replace("_", " "))
     page.table(table, ".4g", file="uncertainties.csv", minor=["standard error", "unit"])
-    return page
 
 
 def _answer(made: Refit, scores: Sequence[Score]) -> str:
