@@ -3,6 +3,7 @@
 import shutil
 import tomllib
 
+import h5py
 import numpy as np
 import pandas as pd
 import pytest
@@ -133,6 +134,18 @@ def test_a_file_without_realizations_gives_the_same_spectra(study, changes, tmp_
         again["motion"], spectra.query("model != 'NTC2018'")["motion"], close
     )
     assert bool(again.attrs["controlling"]) == ("max_sites_disagg" not in changes)
+
+
+def test_a_file_whose_models_are_not_installed_still_gives_its_mean(study, tmp_path):
+    _, spectra, store = study
+    shutil.copy(store.filename, tmp_path / "calc.hdf5")
+    with h5py.File(tmp_path / "calc.hdf5", "r+") as file:
+        branches = file["full_lt/gsim_lt"][:]
+        branches["uncertainty"][0] = "[SomebodyEtAl2031]"
+        file["full_lt/gsim_lt"][:] = branches
+    again = itagmpe.hazard(tmp_path / "calc.hdf5", out=tmp_path / "out")
+    np.testing.assert_allclose(again["motion"], motions(spectra, "mean"), CLOSE)
+    assert "SomebodyEtAl2031" in notes_of(again)
 
 
 def test_the_page_opens_with_the_answer_and_names_are_text(study):

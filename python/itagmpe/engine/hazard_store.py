@@ -48,16 +48,24 @@ class HazardStore:
         self.levels = np.array(
             [job.soil_intensities if self.is_amplified else job.imtls[imt] for imt in self.imts]
         )
-        self.tree = tree = file["full_lt"].init()
-        self.gsims = [gsim for gsims in tree.gsim_lt.values.values() for gsim in gsims]
-        self.branches = [
-            Branch(region, str(gsim))
-            for region, gsims in tree.gsim_lt.values.items()
-            for gsim in gsims
-        ]
-        self.branch_sets: dict[str, str] = tree.gsim_lt.bsetdict
+        self.gsims: list[Any] = []
+        self.branches: list[Branch] = []
+        self.branch_sets: dict[str, str] = {}
         # As (realizations, measures), since a tree may weigh its models by measure.
-        self.weights = np.column_stack([tree.gsim_lt.wget(tree.weights, x) for x in self.imts])
+        self.weights = np.ones((1, len(self.imts)))
+        # Why the engine cannot rebuild its own tree, as when a cluster has a model that we lack.
+        self.tree_failure = ""
+        try:
+            self.tree = file["full_lt"].init()
+        except Exception as error:  # each model fails in its own way
+            cause = error.__context__ or error
+            self.tree_failure = " ".join(f"{type(cause).__name__} {cause}".split())[:200]
+            return
+        models = self.tree.gsim_lt
+        self.gsims = [gsim for gsims in models.values.values() for gsim in gsims]
+        self.branches = [Branch(x, str(gsim)) for x in models.values for gsim in models.values[x]]
+        self.branch_sets = models.bsetdict
+        self.weights = np.column_stack([models.wget(self.tree.weights, x) for x in self.imts])
 
     @functools.cached_property
     def mean(self) -> Array:
@@ -65,7 +73,7 @@ class HazardStore:
         if "hcurves-stats" in self.file and "mean" in (stats := list(self.job.hazard_stats())):
             mean: Array = self.file["hcurves-stats"][:, stats.index("mean")][:, self.columns]
             return mean
-        curves = self._from_realizations(self._shares_of([()]))
+        curves = None if self.tree_failure else self._from_realizations(self._shares_of([()]))
         if curves is None:
             raise ValueError("the calculation holds no mean curves: run it with mean = true")
         return curves[:, 0]
@@ -92,7 +100,7 @@ class HazardStore:
         None if the calculation keeps too little for that, or too much.
         """
         largest = max(self.mean.size, self.weights.size) * len(groups)
-        if self.job.site_labels or largest > MOST_VALUES:
+        if self.tree_failure or self.job.site_labels or largest > MOST_VALUES:
             return None
         shares = self._shares_of(groups)
         curves = self._from_realizations(shares)
@@ -139,7 +147,7 @@ class HazardStore:
         """
         if "_rates" not in self.file or self.is_amplified or self.job.site_labels:
             return None
-        if "amplification" in self.job.inputs:
+        if self.tree_failure or "amplification" in self.job.inputs:
             return None
         shape = len(self.sites), len(self.job.imtls), self.levels.shape[1], len(self._by_g)
         if np.prod(shape, dtype=float) > MOST_VALUES:

@@ -17,12 +17,14 @@ class JobFacts(NamedTuple):
     # The array of its SiteCollection.
     sites: Array
     imts: list[str]
+    levels: int
 
 
 def job_facts(job: Path) -> JobFacts:
     with engine_errors(job.parent):
         parameters = readinput.get_oqparam(str(job))
-        return JobFacts(readinput.get_site_collection(parameters).array, list(parameters.imtls))
+        sites, levels = readinput.get_site_collection(parameters).array, parameters.imtls
+        return JobFacts(sites, list(levels), levels.size // len(levels))
 
 
 def source_boxes(job: Path) -> tuple[Array, float]:

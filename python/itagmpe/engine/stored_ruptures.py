@@ -17,6 +17,10 @@ from itagmpe.jobs import messages
 _MOTIONS_AT_A_TIME = 2e6
 
 
+class NoDisaggregation(Exception):
+    """With the cause. The curves stand without one."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Ruptures:
     """Some of one site's ruptures, under one model."""
@@ -82,7 +86,11 @@ def stored_ruptures(store: HazardStore) -> Iterator[Ruptures]:
         for some in np.split(every, sorted(starts)):
             messages.send(messages.PROGRESS, ("disaggregation", 100 * done // total))
             done += len(some)
-            means, sigmas = maker.get_mean_stds([some.view(np.recarray)])[:2]
+            try:
+                means, sigmas = maker.get_mean_stds([some.view(np.recarray)])[:2]
+            except Exception as error:  # the engine stores every input as a number, even a truth
+                cause = f"a model fails on the stored ruptures ({type(error).__name__})"
+                raise NoDisaggregation(cause) from None
             chances = None if store.job.infer_occur_rates else _chances(some["probs_occur"])
             for g, mean, sigma in zip(maker.gid, means, sigmas, strict=True):
                 yield Ruptures(

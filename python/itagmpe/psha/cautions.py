@@ -9,14 +9,19 @@ from itagmpe.psha.interpolation import Crossing
 from itagmpe.psha.results import Hazard, Model
 from itagmpe.tabular.notes import Notes, Weight, counted, listed
 
-NO_MODELS = (
-    "Only the mean is given. The file holds neither the engine's rates nor each realization's "
-    "curves (individual_rlzs = true), its sites have trees of their own, or it is too large."
-)
 # Our choice of the share from outside a model's range that casts doubt on its result.
 _DOUBTFUL_SHARE = 0.2
 # Our choice: between levels farther apart, interpolation may be out by some per cent.
 _WIDEST_STEP = 2.2
+
+
+def no_models(tree_failure: str) -> str:
+    if tree_failure:
+        return f"Only the mean is given: the engine cannot rebuild the models ({tree_failure})."
+    return (
+        "Only the mean is given. The file holds neither the engine's rates nor each realization's "
+        "curves (individual_rlzs = true), its sites have trees of their own, or it is too large."
+    )
 
 
 def note_unbracketed(hazard: Hazard, crossed: Crossing, notes: Notes) -> None:

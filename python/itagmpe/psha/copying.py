@@ -135,7 +135,9 @@ def _names(key: str, value: str) -> list[str]:
     """The files in one setting, by the engine's rules."""
     if key.rpartition("_")[0] in ("site_model", "source_model", "exposure"):
         return value.split() if key.endswith(("_file", "_csv")) else []
-    if not (value and key.endswith(("_file", "_csv", "_hdf5"))):
+    # The tables of a [reqv] section go by their regions' names.
+    is_table = value.endswith(".hdf5") and key != "description"
+    if not (value and (is_table or key.endswith(("_file", "_csv", "_hdf5")))):
         return []
     try:
         return [*map(str, ast.literal_eval(value).values())] if value.startswith("{") else [value]

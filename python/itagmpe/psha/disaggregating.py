@@ -11,16 +11,18 @@ import numpy as np
 
 from itagmpe.arrays import Array
 from itagmpe.engine.hazard_store import Group, HazardStore
-from itagmpe.engine.stored_ruptures import Ruptures, bin_edges, exceedance, stored_ruptures
+from itagmpe.engine.stored_ruptures import (
+    NoDisaggregation,
+    Ruptures,
+    bin_edges,
+    exceedance,
+    stored_ruptures,
+)
 from itagmpe.psha.results import OUTSIDE, Disaggregation, Model
 
 _MOST_BINS = 5e7
 # On the rate at one of the job's levels, between our sum of the ruptures and the engine's curve.
 _TOLERANCE = 0.01
-
-
-class NotAdditive(Exception):
-    """The ruptures' rates do not add up to the curve."""
 
 
 def disaggregate(
@@ -29,15 +31,12 @@ def disaggregate(
     models: Sequence[Model],
     spectra: Array,
     bins: dict[str, Any],
-) -> tuple[Disaggregation, Array] | None:
-    """The mean's disaggregation, and each model's shares from outside its range.
-
-    None if the bins are too many to hold.
-    """
+) -> tuple[Disaggregation, Array]:
+    """The mean's disaggregation, and each model's shares from outside its range."""
     edges = bin_edges(store, bins)
     cases = spectra[:, -1].shape
     if np.prod([*cases, *map(len, edges)], dtype=float) > _MOST_BINS:
-        return None
+        raise NoDisaggregation("the bins are too many; choose fewer --imts or --return-periods")
     is_linear = np.array([imt == "MMI" for imt in store.imts])[:, None]
     targets = np.where(is_linear, spectra, np.log(spectra))
     levels = np.where(is_linear, store.levels, np.log(store.levels))
@@ -66,7 +65,10 @@ def disaggregate(
     if not np.allclose(
         totals, np.take_along_axis(every[:, 0], checked[..., None], -1)[..., 0], _TOLERANCE, 1e-9
     ):
-        raise NotAdditive
+        raise NoDisaggregation(
+            "the ruptures' rates do not add up to the curves, as with mutually exclusive or "
+            "clustered sources, and models that mix several distributions"
+        )
     with np.errstate(invalid="ignore"):
         return binned.result(), outside[..., 1:] / outside[..., :1]
 

@@ -13,6 +13,8 @@ from itagmpe.psha.results import Hazard
 from itagmpe.psha.sites import Sites, sites_of_engine
 from itagmpe.tabular.notes import Notes, Weight
 
+_EXCHANGED = "Are the longitude and the latitude exchanged?"
+
 
 def sites_of_job(job: Path, imts: list[str] | None) -> Sites:
     """It also refuses a job that the engine cannot read, or that lacks one of these measures."""
@@ -21,6 +23,8 @@ def sites_of_job(job: Path, imts: list[str] | None) -> Sites:
 
     facts = job_facts(job)
     chosen_imts(imts, facts.imts)
+    if facts.levels < 2:
+        raise ValueError("the job has one level of motion, and so no curve; give it several")
     return sites_of_engine(facts.sites)
 
 
@@ -55,8 +59,7 @@ def read_file(path: Path, request: Request) -> tuple[Hazard, Notes]:
         hazard = read_hazard(file, request, notes)
     if hazard.curves.size and not hazard.curves.any():
         raise ValueError(
-            f"{path} has no hazard: no source is within reach of its sites. Are the longitude and "
-            "the latitude exchanged?"
+            f"{path} has no hazard: no source is within reach of its sites. {_EXCHANGED}"
         )
     return hazard, notes
 
@@ -79,7 +82,7 @@ def _refuse_if_far(job: Path, sites: Sites, is_certain: bool) -> None:
     except EngineError:
         if not is_certain:
             return
-        raise ValueError("no source gives any hazard at the sites") from None
+        raise ValueError(f"no source gives any hazard at the sites. {_EXCHANGED}") from None
     some = replace(sites, lons=sites.lons[:1000], lats=sites.lats[:1000])
     gap = _gaps(boxes, some.lons, some.lats).min()
     if gap <= reach and not is_certain:

@@ -1,6 +1,7 @@
 """From the engine's finished calculation to a `Hazard`. It runs in the engine's process."""
 
 import contextlib
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,21 +11,24 @@ import numpy as np
 
 from itagmpe.arrays import Array
 from itagmpe.engine.hazard_store import Group, HazardStore
-from itagmpe.engine.stored_ruptures import has_ruptures
+from itagmpe.engine.stored_ruptures import NoDisaggregation, has_ruptures
 from itagmpe.measures import parse_measure
 from itagmpe.psha import cautions
 from itagmpe.psha.branches import EVERYWHERE, Choice, models_by_region
-from itagmpe.psha.disaggregating import NotAdditive, disaggregate
+from itagmpe.psha.disaggregating import disaggregate
 from itagmpe.psha.interpolation import crossing
 from itagmpe.psha.request import Request, disaggregation_bins, years_of
-from itagmpe.psha.results import FEW_SITES, Hazard, Model
+from itagmpe.psha.results import Hazard, Model
 from itagmpe.psha.sites import sites_of_engine
 from itagmpe.selection.candidates import Candidate, flag_mixtures, load_candidates
-from itagmpe.tabular.notes import Notes, Weight
+from itagmpe.tabular.notes import Notes, Weight, counted
 
 # About 200 MB of text.
 MOST_ROWS = 2e6
 _MOST_SPECTRA = 2e7
+# In a long label, a path keeps its file's name and its last folder.
+_LONG_LABEL = 60
+_FOLDERS = re.compile(r'"[^"=]*/(?=[^"/=]+/[^"/=]+")')
 
 
 def read_hazard(file: Any, request: Request, notes: Notes) -> Hazard:
@@ -42,7 +46,7 @@ def read_hazard(file: Any, request: Request, notes: Notes) -> Hazard:
     if curves is None:
         groups, models = [], []
         curves = np.empty((len(store.mean), 0, *store.levels.shape), np.float32)
-        notes.add(cautions.NO_MODELS, weight=Weight.CHANGES)
+        notes.add(cautions.no_models(store.tree_failure), weight=Weight.CHANGES)
     curves = np.concatenate([curves, store.mean[:, None]], axis=1)
     if curves[..., 0].size * len(poes) > _MOST_SPECTRA:
         raise ValueError(
@@ -99,7 +103,7 @@ def _candidates(store: HazardStore, choice: Choice | None, notes: Notes) -> list
     As the user named them if possible, since the stored text has a file's content for its name.
     """
     counts = Counter(branch.region for branch in store.branches)
-    if choice is not None:
+    if choice is not None and counts:
         doubts = Notes()
         with contextlib.suppress(ValueError):
             by_region = models_by_region(choice, list(counts), Notes(), doubts)
@@ -143,6 +147,8 @@ def _models(
         (region, text), candidate = store.branches[group[0]], candidates[group[0]]
         name = " ".join(text.replace("[", "", 1).replace("]", "", 1).split())
         label = candidate.label if candidate else name[:100]
+        if len(label) > _LONG_LABEL:
+            label = _FOLDERS.sub('"', label)
         ranges = dict(candidate.relation.ranges) if candidate else {}
         models.append(Model(label, "" if is_everywhere else region, float(weights[0]), ranges))
     repeats = Counter(model.label for model in models)
@@ -190,19 +196,18 @@ def _disaggregated(
     lack = "There is no disaggregation, and no share from outside the models' ranges"
     if not has_ruptures(store) or store.rates is None:
         cause = "the calculation does not hold the ruptures that give its curves"
-        if len(hazard.sites) > FEW_SITES and not has_ruptures(store):
-            cause = f"the engine stores ruptures for up to {FEW_SITES} sites; run one alone"
+        if len(hazard.sites) > (most := store.job.max_sites_disagg):
+            cause = f"the engine keeps ruptures for up to {counted(most, 'site')} "
+            cause += "(max_sites_disagg); run one site alone"
+        elif "amplification" in store.job.inputs:
+            cause = "the job amplifies its curves"
         notes.add(f"{lack}: {cause}.")
         return hazard
     bins = disaggregation_bins(float(store.job.truncation_level), vars(store.job))
     try:
         found = disaggregate(store, groups, hazard.models, hazard.spectra, bins)
-    except NotAdditive:
-        cause = "the ruptures' rates do not add up to the curves, as with mutually exclusive "
-        notes.add(f"{lack}: {cause}sources, clusters or mixture models.", weight=Weight.CHANGES)
-        return hazard
-    if found is None:
-        notes.add(f"{lack}: the bins are too many; choose fewer --imts or --return-periods.")
+    except NoDisaggregation as cause:
+        notes.add(f"{lack}: {cause}.", weight=Weight.CHANGES)
         return hazard
     hazard = replace(hazard, disaggregation=found[0], outside=found[1])
     cautions.note_outside(hazard, notes)

@@ -48,7 +48,8 @@ def _return_periods(hazard: Hazard) -> list[int]:
 def _spectra(page: Page, hazard: Hazard, codes: CodeSpectra | None, sites: list[int]) -> None:
     page.section("Uniform hazard spectra")
     caption = "The motion that is exceeded once in the return period, on average, at each period. "
-    caption += "Only the dots are computed, and PGA is at 0 s. The mean is read from the weighted mean of the curves."
+    caption += "Only the dots are computed, and PGA is at 0 s. "
+    caption += "The mean is read from the weighted mean of the curves."
     if len(hazard.sites) > FEW_SITES:
         caption = f"At the site of the highest hazard. {caption}"
     periods = [
