@@ -67,7 +67,8 @@ def stations_page(terms: StationTerms, deviations: pd.DataFrame, flatfile: str) 
         "stations, and φ₀ what is left; σ is that of all three, for a site with no term, "
         "and base σ the base model's own.",
     )
-    minor = [_HEADINGS[x] for x in ("constant_error", "n_records", "n_events", "n_stations")]
+    hidden = ("constant_error", "base_sigma", "n_records", "n_events", "n_stations")
+    minor = [_HEADINGS[x] for x in hidden]
     table = deviations[list(_HEADINGS)].rename(columns=_HEADINGS)
     page.table(table, file="deviations.csv", minor=minor)
     _add_curves(page, terms)
