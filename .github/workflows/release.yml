@@ -68,7 +68,7 @@ jobs:
         run: |
           python -m pip install sources/dist/*.whl pytest hypothesis pyrvt
           python tests/readme_commands.py
-          python -m pytest tests/models tests/cli/test_example.py
+          python -X utf8 -m pytest tests/models tests/cli/test_example.py
       - uses: actions/setup-python@v6
         with:
           python-version: "3.13"
