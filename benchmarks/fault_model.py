@@ -4,8 +4,6 @@ It has 85 simple faults with bent traces and floating ruptures, and 1,107 charac
 of one small mesh each. The geometry and rates are random: it is a benchmark, not a hazard model.
 """
 
-from pathlib import Path
-
 import numpy as np
 
 SIMPLE_FAULTS = 85
@@ -13,24 +11,6 @@ CHARACTERISTIC_SOURCES = 1107
 CENTRE = np.array([13.45, 42.25])
 KM_PER_DEGREE = np.array([82.3, 111.2])
 STRIKE = 140.0
-
-JOB = """[general]
-description = Classical hazard, invented faults
-calculation_mode = classical
-region = 12.8 41.75, 12.8 42.75, 14.15 42.75, 14.15 41.75
-region_grid_spacing = 4.0
-rupture_mesh_spacing = 2.0
-width_of_mfd_bin = 0.1
-reference_vs30_value = 800.0
-source_model_logic_tree_file = source_model_logic_tree.xml
-gsim = BindiEtAl2011
-investigation_time = 50.0
-truncation_level = 3
-maximum_distance = 200.0
-intensity_measure_types_and_levels = {%s}
-"""
-MEASURES = ["PGA", "SA(0.1)", "SA(0.2)", "SA(0.3)", "SA(0.5)", "SA(1.0)", "SA(2.0)"]
-TREE = Path(__file__).resolve().parents[1] / "examples/umbria_marche/source_model_logic_tree.xml"
 
 
 def heading(azimuth: float) -> np.ndarray:
@@ -72,19 +52,9 @@ def characteristic_source(rng: np.random.Generator, number: int) -> str:
     )
 
 
-def write_job(folder: Path, share: float = 1.0) -> Path:
+def sources(share: float = 1.0) -> list[str]:
     """With this share of each kind of source."""
     rng = np.random.default_rng(0)
     simple, characteristic = round(share * SIMPLE_FAULTS), round(share * CHARACTERISTIC_SOURCES)
-    sources = [simple_fault(rng, number) for number in range(simple)]
-    sources += [characteristic_source(rng, number) for number in range(characteristic)]
-    (folder / "source_model.xml").write_text(
-        '<nrml xmlns="http://openquake.org/xmlns/nrml/0.5" xmlns:gml="http://www.opengis.net/gml">'
-        '<sourceModel name="Invented faults"><sourceGroup tectonicRegion="Active Shallow Crust">\n'
-        + "\n".join(sources)
-        + "\n</sourceGroup></sourceModel></nrml>\n"
-    )
-    (folder / TREE.name).write_text(TREE.read_text())
-    levels = ", ".join(f'"{measure}": logscale(0.005, 3.0, 20)' for measure in MEASURES)
-    (folder / "job.ini").write_text(JOB % levels)
-    return folder / "job.ini"
+    faults = [simple_fault(rng, number) for number in range(simple)]
+    return faults + [characteristic_source(rng, number) for number in range(characteristic)]

@@ -1,10 +1,12 @@
-"""A whole classical job through `oq engine --run`, with the fast hazard path on and off.
+"""Whole hazard jobs on the stock engine and on the fast path, each in a process of its own.
 
-Arguments choose among the cases: one, five, faults, coarse, sites, few-faults, fault-sites.
+Arguments choose among the cases of hazard_cases.py; without any, its first six run. With
+--workers the jobs use the engine's pool of workers, and only the wall time means anything.
 """
 
-import contextlib
+import json
 import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -14,92 +16,98 @@ from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
-import psutil
 
-import fault_model
+from hazard_cases import CASES, TABLE, write_job
 from timing import print_header, print_row
 
-JOB = Path(__file__).resolve().parent / "central_apennines"
-ITA10 = "BindiEtAl2011Horizontal"
-# Fewer ruptures keep the larger grid within minutes.
-COARSE = "area_source_discretization=25"
-FINE_GRID = f"region_grid_spacing={4 / 10**0.5}"
-# The job file, or the share of the fault model to write, and the parameters that change.
-CASES: dict[str, tuple[str | float, list[str]]] = {
-    "one": ("job.ini", []),
-    "five": ("five_models.ini", []),
-    "faults": (1.0, []),
-    "coarse": ("job.ini", [COARSE]),
-    "sites": ("job.ini", [COARSE, FINE_GRID]),
-    "few-faults": (0.05, []),
-    "fault-sites": (0.05, [FINE_GRID]),
+RESULTS = ("hcurves-stats", "disagg-rlzs/Mag_Dist_Eps", "mean_rates_by_src/array")
+# The engine's monitors of each part of the fast path's time.
+PARTS = {
+    "models": ("computing mean_std",),
+    "rates": ("get_poes",),
+    "contexts": ("itagmpe contexts: points", "itagmpe contexts: faults", "iter_ruptures"),
 }
 
 
 class Run(NamedTuple):
-    seconds: dict[str, float]
+    cpu: float
     wall: float
     peak_mb: float
-    curves: Any
+    seconds: dict[str, float]
+    results: list[Any]
 
 
-def resident_bytes(process: psutil.Process) -> int:
-    with contextlib.suppress(psutil.Error):
-        return sum(each.memory_info().rss for each in (process, *process.children(recursive=True)))
-    return 0
+def measure(job: str) -> None:
+    """Runs the job in this process. The imports, and making the engine's database, come first."""
+    from openquake.calculators.base import run_calc
+    from openquake.commonlib import datastore, logs
+
+    Path(datastore.get_datadir()).mkdir(exist_ok=True)
+    logs.dbcmd("upgrade_db")
+    start = time.process_time()
+    store = run_calc(job).datastore
+    store.close()
+    cpu = time.process_time() - start
+    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
+    Path.home().joinpath("measured.json").write_text(json.dumps([cpu, peak_mb, store.filename]))
 
 
-def run(job: Path, parameters: list[str], fast: bool) -> Run:
-    command = [sys.executable, "-m", "openquake.commands", "engine", "--run", str(job)]
-    command += ["--param", ",".join(parameters)] if parameters else []
-    with tempfile.TemporaryDirectory() as home, Path(home, "log").open("w+") as log:
-        environment = os.environ | {"HOME": home, "CI": "1", "ITAGMPE_FAST_HAZARD": str(int(fast))}
-        start, peak = time.perf_counter(), 0
-        process = psutil.Popen(command, env=environment, stdout=log, stderr=subprocess.STDOUT)
-        while process.poll() is None:
-            peak = max(peak, resident_bytes(process))
-            time.sleep(0.2)
+def run(job: Path, fast: bool, workers: bool) -> Run:
+    with tempfile.TemporaryDirectory() as home:
+        environment = os.environ | {
+            "HOME": home,
+            "CI": "1",
+            "ITAGMPE_FAST_HAZARD": str(int(fast)),
+            "OQ_DISTRIBUTE": "processpool" if workers else "no",
+        }
+        command = [sys.executable, __file__, "--measure", str(job)]
+        start = time.perf_counter()
+        process = subprocess.run(command, env=environment, capture_output=True, text=True)
         wall = time.perf_counter() - start
         if process.returncode:
-            sys.exit(Path(log.name).read_text())
-        with h5py.File(Path(home, "oqdata", "calc_1.hdf5")) as store:
+            sys.exit(process.stdout + process.stderr)
+        cpu, peak_mb, filename = json.loads(Path(home, "measured.json").read_text())
+        with h5py.File(filename) as store:
             seconds: dict[str, float] = {}
             for row in store["performance_data"][:]:
-                name = row["operation"].decode().replace("baseclassical", "classical")
+                name = row["operation"].decode()
                 seconds[name] = seconds.get(name, 0) + row["time_sec"]
-            return Run(seconds, wall, peak / 1e6, store["hcurves-stats"][:])
+            results = [store[name][:] for name in RESULTS if name in store]
+        return Run(cpu, wall, peak_mb, seconds, results)
 
 
-def main(cases: list[str]) -> None:
+def main(names: list[str], workers: bool) -> None:
     print_header(
-        *("Case", "Sites", "Total classical, s", "Speed-up", "Wall, s", "Peak memory, MB"),
-        *("Left: models, rates, copies, ruptures, contexts", "Worst difference, of the tolerance"),
+        *("Case", "Sites", "CPU, s", "Faster by", "Wall with the start, s", "Peak memory, MB"),
+        *(f"Left: {', '.join(PARTS)}, the rest", "Worst difference, of the tolerance"),
     )
-    for case in cases:
-        job, parameters = CASES[case]
+    for name in names:
         with tempfile.TemporaryDirectory() as folder:
-            file = JOB / job if isinstance(job, str) else fault_model.write_job(Path(folder), job)
-            ours = [f"gsim={ITA10}"] if file.name == "job.ini" else []
-            off, on = run(file, parameters, False), run(file, parameters + ours, True)
-        before, after = (each.seconds["total classical"] for each in (off, on))
-        update, models, rates = (
-            on.seconds[name] for name in ("itagmpe fast hazard", "computing mean_std", "get_poes")
+            job = write_job(Path(folder), CASES[name])
+            off, on = run(job, False, workers), run(job, True, workers)
+        whole = max(seconds for part, seconds in on.seconds.items() if part.endswith("lator.run"))
+        shares = [sum(on.seconds.get(each, 0) for each in part) / whole for part in PARTS.values()]
+        worst = max(
+            (abs(found - expected) / np.maximum(1e-3 * expected, 1.2e-7)).max()
+            for found, expected in zip(on.results, off.results, strict=True)
         )
-        ruptures = on.seconds["iter_ruptures"]
-        shares = np.array([models, rates, update - models - rates, ruptures]) / after
-        shares = np.append(shares, 1 - shares.sum())
-        tolerance = np.maximum(1e-3 * off.curves, 1.2e-7)
         print_row(
-            case,
-            f"{len(on.curves):,}",
-            f"{before:.1f} → {after:.1f}",
-            f"{before / after:.1f}×",
-            f"{off.wall:.0f} → {on.wall:.0f}",
-            f"{off.peak_mb:,.0f} → {on.peak_mb:,.0f}",
-            ", ".join(f"{share:.0%}" for share in shares),
-            f"{(abs(on.curves - off.curves) / tolerance).max():.1%}",
+            name,
+            f"{len(on.results[0]):,}",
+            "" if workers else f"{off.cpu:.1f} → {on.cpu:.2f}",
+            f"{off.wall / on.wall if workers else off.cpu / on.cpu:.1f}×",
+            f"{off.wall:.0f} → {on.wall:.1f}",
+            "" if workers else f"{off.peak_mb:,.0f} → {on.peak_mb:,.0f}",
+            "" if workers else ", ".join(f"{share:.0%}" for share in (*shares, 1 - sum(shares))),
+            f"{worst:.1%}",
         )
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or list(CASES))
+    if sys.argv[1:2] == ["--measure"]:
+        measure(sys.argv[2])
+    else:
+        chosen = [argument for argument in sys.argv[1:] if argument != "--workers"]
+        if unknown := set(chosen) - set(CASES):
+            sys.exit(f"No case is named {', '.join(unknown)}. There are: {', '.join(CASES)}")
+        main(chosen or list(TABLE), "--workers" in sys.argv)

@@ -1,6 +1,5 @@
 """Random vibration theory: exact against pyRVT, and interpolated against a regression."""
 
-import os
 import tempfile
 import time
 import warnings
@@ -9,7 +8,8 @@ from pathlib import Path
 import numpy as np
 import pyrvt
 
-from hazard_job import JOB, run
+from hazard_cases import CASES, write_job
+from hazard_job import run
 from itagmpe import _core, fit, predict
 from kernels import OURS, computation, outputs
 from records import italian_records
@@ -63,16 +63,13 @@ def interpolated() -> None:
 
 
 def in_a_job() -> None:
-    """The central-Apennine job through `oq engine --run`, tables and all."""
+    """The central-Apennine job, tables and all."""
     print_header("Classical job", f"{OURS}, s", f"{PRESET}, s", "Ratio")
     runs = []
     with tempfile.TemporaryDirectory() as folder:
-        job = Path(folder, "job.ini")
-        text = (JOB / "job.ini").read_text().replace("gsim = BindiEtAl2011", "gsim = {}")
-        text = text.replace("../..", os.path.relpath(JOB.parents[1], folder))
         for model in (OURS, REGIONAL):
-            job.write_text(text.replace("{}", model.replace("\n", "\n  ")))
-            runs.append(run(job, [], fast=True).seconds)
+            job = write_job(Path(folder), CASES["umbria"]._replace(models=[model]))
+            runs.append(run(job, fast=True, workers=False).seconds)
     for part in ("computing mean_std", "total classical"):
         theirs, ours = (seconds[part] for seconds in runs)
         print_row(part, f"{theirs:.2f}", f"{ours:.2f}", f"{ours / theirs:.2f}×")

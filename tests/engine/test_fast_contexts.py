@@ -5,18 +5,15 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from openquake.hazardlib import contexts, valid
 from openquake.hazardlib.calc.filters import IntegrationDistance
-from openquake.hazardlib.geo import Line, NodalPlane, Point
+from openquake.hazardlib.geo import Line, Point
 from openquake.hazardlib.mfd import ArbitraryMFD
-from openquake.hazardlib.pmf import PMF
 from openquake.hazardlib.scalerel import WC1994
 from openquake.hazardlib.site import SiteCollection, site_param_dt
 from openquake.hazardlib.source import (
     CharacteristicFaultSource,
     ComplexFaultSource,
-    PointSource,
     SimpleFaultSource,
 )
-from openquake.hazardlib.source.point import CollapsedPointSource
 from openquake.hazardlib.tom import PoissonTOM
 
 import faults
@@ -35,22 +32,14 @@ COMMON = ("s", "s", "crust", MFD, 3.0, WC1994(), 1.5, PoissonTOM(50))
 MODELS = ["AbrahamsonEtAl2014", "CampbellBozorgnia2014", "BindiEtAl2004", "AkkarEtAlRhyp2014"]
 
 
-def point(lon=PLACE[0], depths=(4.0, 12.0)):
-    normal, vertical = NodalPlane(140, 45, -90), NodalPlane(0, 90, 0)
-    planes = PMF([(0.3, vertical), (0.7, normal)] if len(depths) > 1 else [(1, normal)])
-    hypocentres = PMF([(1 / len(depths), depth) for depth in depths])
-    return PointSource(*COMMON, 0, 20, Point(lon, PLACE[1]), planes, hypocentres)
-
-
 def sources():
     rng = np.random.default_rng(1)
     top = faults.trace(rng, PLACE, 140, 15, legs=3)
     bottom = Line([each.point_at(6, 9, 230) for each in top])
+    northward = Line([Point(*PLACE), Point(PLACE[0], PLACE[1] + 0.2)])
     surfaces = {kind.__name__: kind for kind in (faults.simple, faults.planar, faults.multiple)}
     return {
-        "point": point(),
-        "one plane": point(depths=(8.0,)),
-        "collapsed": CollapsedPointSource("s", [point(), point(13.1, (8.0,))]),
+        "vertical fault": SimpleFaultSource(*COMMON, 0, 10, northward, 90, 0),
         "simple fault": SimpleFaultSource(*COMMON, 0, 10, top, 60, -90),
         "complex fault": ComplexFaultSource(*COMMON, [top, bottom], -90),
     } | {
@@ -108,12 +97,11 @@ def test_the_records_are_the_engines(name, count, settings):
     if "minimum_distance" not in settings:
         assert_same([concatenated(found)], [np.concatenate(expected).view(np.recarray)])
     left = {f"{LEFT}{distance} of MultiSurface" for distance in ("rx", "ry0")}
-    part = FAULTS if "fault" in name or "characteristic" in name else POINTS
-    assert monitors == {part, *(left if "multiple" in name else ())}
+    assert monitors == {FAULTS, *(left if "multiple" in name else ())}
 
 
-@pytest.mark.parametrize(("name", "of"), [("point", "point sources"), ("simple fault", "Simple")])
-def test_a_distance_without_a_kernel_is_the_engines(name, of):
+def test_a_distance_without_a_kernel_is_the_engines():
+    name = "simple fault"
     models = ["TusaLanger2016Rhypo", "BindiEtAl2011"]
     gsim = type(valid.gsim(models[1]))
     with pytest.MonkeyPatch.context() as patch:
@@ -122,11 +110,11 @@ def test_a_distance_without_a_kernel_is_the_engines(name, of):
         with switched_on():
             found, monitors = built(sources()[name], 30, models)
     assert_same(found, expected)
-    assert any(monitor.startswith(f"{LEFT}azimuth of {of}") for monitor in monitors)
+    assert any(monitor.startswith(f"{LEFT}azimuth of Simple") for monitor in monitors)
 
 
-@pytest.mark.parametrize("name", ["point", "simple fault"])
-def test_sites_in_single_precision_are_the_engines(name, monkeypatch):
+def test_sites_in_single_precision_are_the_engines(monkeypatch):
+    name = "simple fault"
     monkeypatch.setitem(site_param_dt, "depth", np.float32)
     expected, _ = built(sources()[name], 30)
     with switched_on():
@@ -191,6 +179,7 @@ def test_ground_motion_fields_are_unchanged(tmp_path, mode, monkeypatch):
     with switched_on():
         fast_hazard.Switch()
         monkeypatch.delattr("itagmpe._core.join_contexts")
+        monkeypatch.delattr("itagmpe._core.point_contexts")
         on = run(job)
     assert len(off.read_df("gmf_data"))
     assert on.read_df("gmf_data").equals(off.read_df("gmf_data"))

@@ -103,8 +103,8 @@ def test_calc_hazard_curves(tmp_path, monkeypatch):
         return calc_hazard_curves(groups, sites, {"PGA": LEVELS}, gsims, 3.0)["PGA"]
 
     expected = curve()
-    calls, update = [], fast_rates.update
-    monkeypatch.setattr(fast_rates, "update", lambda *given: calls.append(update(*given)))
+    calls, add = [], fast_rates.Curves.add
+    monkeypatch.setattr(fast_rates.Curves, "add", lambda *given: calls.append(add(*given)))
     with switched_on():
         assert share_of_tolerance(curve(), expected) <= 1
     assert calls

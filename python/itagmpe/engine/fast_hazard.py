@@ -10,7 +10,11 @@ from openquake.hazardlib.contexts import ContextMaker
 
 from itagmpe.engine.fast import rates as fast_rates
 from itagmpe.engine.fast import report as fast_report
-from itagmpe.engine.fast.releases import why_contexts_untested, why_untested
+from itagmpe.engine.fast.releases import (
+    why_calculators_untested,
+    why_contexts_untested,
+    why_untested,
+)
 from itagmpe.engine.fast.report import FAST, SLOW
 from itagmpe.engine.job_log import current_job, log_once
 
@@ -36,9 +40,16 @@ class Switch:
     def __init__(self) -> None:
         self.refusal = _replace_update()
         self.contexts_refusal = self.refusal or _replace_contexts()
+        # A script that uses hazardlib alone is spared importing the calculators.
+        is_needed = not self.contexts_refusal and _has_calculators()
+        self.calculators_refusal = _replace_calculators() if is_needed else None
 
     def __reduce__(self) -> tuple[type["Switch"], tuple[()]]:
         return Switch, ()
+
+
+def _has_calculators() -> bool:
+    return hasattr(sys.modules.get("openquake.calculators.classical"), "ClassicalCalculator")
 
 
 @functools.cache
@@ -58,7 +69,9 @@ def _mark_new_makers() -> None:
         log_once(logging.INFO, f"{VARIABLE} is on: itagmpe speeds up classical hazard")
         if refusal := switch.contexts_refusal:
             log_once(logging.WARNING, f"The engine builds its own contexts: {refusal}")
-        if current_job() is not None and "openquake.calculators.classical" in sys.modules:
+        if refusal := switch.calculators_refusal:
+            log_once(logging.WARNING, f"The engine splits and weighs the sources: {refusal}")
+        if current_job() is not None and _has_calculators():
             _report_after_tasks()
 
     ContextMaker.__init__ = init
@@ -79,8 +92,7 @@ def _replace_update() -> str | None:
             with fast_report.declining(self, reason):
                 engine_update(self, pmap, ctx, rup_mutex)
         else:
-            with fast_report.monitor(self, FAST):
-                fast_rates.update(self, pmap, ctx)
+            fast_rates.update(self, pmap, ctx)
 
     ContextMaker.update = update
     return None
@@ -92,9 +104,22 @@ def _replace_contexts() -> str | None:
     if refusal := why_contexts_untested():
         return refusal
     # Imported only now, since it names parts of the engine that another release may lack.
+    from itagmpe.engine.fast import tasks
     from itagmpe.engine.fast.contexts import stand_ins
 
     stand_ins.replace()
+    tasks.replace()
+    return None
+
+
+@functools.cache
+def _replace_calculators() -> str | None:
+    """Returns the reason, if it leaves the engine alone."""
+    if refusal := why_calculators_untested():
+        return refusal
+    from itagmpe.engine.fast import preparing
+
+    preparing.replace()
     return None
 
 

@@ -5,7 +5,7 @@ use itagmpe_core::contexts::{CHUNK, Parts};
 use itagmpe_core::distances::mesh::{Nodes, Outline, Trace, between_ends};
 use itagmpe_core::distances::plane::{Kind, Plane};
 use itagmpe_core::distances::sphere::Frame;
-use itagmpe_core::distances::{Distance, Sites, ToPoint, UNDECIDED};
+use itagmpe_core::distances::{Distance, Sites, ToPoint, UNDECIDED, cells};
 use numpy::ndarray::Dimension;
 use numpy::{
     Element, PyArray1, PyArray3, PyArrayMethods, PyReadonlyArray, PyReadonlyArray1,
@@ -16,28 +16,28 @@ use pyo3::prelude::*;
 
 use crate::width;
 
-type Table<'py> = PyReadonlyArray2<'py, f64>;
+pub type Table<'py> = PyReadonlyArray2<'py, f64>;
 type Distances<'py> = PyResult<Bound<'py, PyArray1<f64>>>;
 
-fn require(holds: bool, what: &str) -> PyResult<()> {
+pub fn require(holds: bool, what: &str) -> PyResult<()> {
     holds
         .then_some(())
         .ok_or_else(|| PyValueError::new_err(what.to_owned()))
 }
 
-fn in_row_order<'a, T: Element, D: Dimension>(
+pub fn in_row_order<'a, T: Element, D: Dimension>(
     array: &'a PyReadonlyArray<T, D>,
 ) -> PyResult<&'a [T]> {
     require(array.is_c_contiguous(), "arrays must be in row order")?;
     Ok(array.as_slice()?)
 }
 
-fn rows<'a, const N: usize>(table: &'a Table) -> PyResult<&'a [[f64; N]]> {
+pub fn rows<'a, const N: usize>(table: &'a Table) -> PyResult<&'a [[f64; N]]> {
     require(table.shape()[1] == N, "a table has the wrong width")?;
     Ok(in_row_order(table)?.as_chunks().0)
 }
 
-fn sites_of<'a>(table: &'a Table) -> PyResult<Sites<'a>> {
+pub fn sites_of<'a>(table: &'a Table) -> PyResult<Sites<'a>> {
     require(table.shape()[0] == 7, "the sites must have seven rows")?;
     Ok(Sites::new(in_row_order(table)?))
 }
@@ -49,7 +49,7 @@ fn measure<'py>(distance: &impl Distance, table: &Table<'py>) -> Distances<'py> 
     Ok(PyArray1::from_vec(table.py(), out))
 }
 
-fn kind(name: &str) -> PyResult<Kind> {
+pub fn kind(name: &str) -> PyResult<Kind> {
     Ok(match name {
         "rrup" => Kind::Rrup,
         "rjb" => Kind::Rjb,
@@ -184,4 +184,17 @@ pub fn join_contexts<'py>(
     let out = PyArray1::zeros(ruptures.py(), parts.records() * size, false);
     parts.join(out.readwrite().as_slice_mut()?);
     Ok(out)
+}
+
+/// The terms of a mesh's mean dip, strike and width, shaped (terms, rows - 1, columns - 1).
+#[pyfunction]
+pub fn mesh_terms<'py>(nodes: PyReadonlyArray3<'py, f64>) -> PyResult<Bound<'py, PyArray3<f64>>> {
+    let (rows, columns) = (nodes.shape()[0], nodes.shape()[1]);
+    let is_mesh = rows > 1 && columns > 1 && nodes.shape()[2] == 3;
+    require(
+        is_mesh,
+        "a mesh needs two rows and two columns of positions",
+    )?;
+    let terms = cells::terms(in_row_order(&nodes)?.as_chunks().0, columns);
+    PyArray1::from_vec(nodes.py(), terms).reshape([cells::TERMS, rows - 1, columns - 1])
 }

@@ -8,6 +8,7 @@ mod kernel;
 mod lines;
 mod motion;
 mod noise;
+mod points;
 mod stochastic;
 mod width;
 
@@ -16,7 +17,7 @@ mod _core {
     #[pymodule_export]
     use crate::contexts::{
         distances_across_strike, distances_along_strike, distances_to_nodes, distances_to_outline,
-        distances_to_planes, distances_to_point, join_contexts, nearest_nodes,
+        distances_to_planes, distances_to_point, join_contexts, mesh_terms, nearest_nodes,
     };
     #[pymodule_export]
     use crate::empirical::{Curve, Form, Reader, mechanisms_of};
@@ -30,6 +31,8 @@ mod _core {
     use crate::motion::{ground_measures, oscillator_peaks};
     #[pymodule_export]
     use crate::noise::shaped_noise;
+    #[pymodule_export]
+    use crate::points::point_contexts;
     #[pymodule_export]
     use crate::stochastic::{StochasticModel, cached_bytes};
     #[pymodule_export]

@@ -46,7 +46,7 @@ impl Parts<'_> {
 }
 
 #[inline(always)]
-fn merge(first: &[u8], second: &[u8], out: &mut [u8]) {
+pub(crate) fn merge(first: &[u8], second: &[u8], out: &mut [u8]) {
     let either = |a: &[u8; CHUNK], b: &[u8; CHUNK]| {
         (u128::from_ne_bytes(*a) | u128::from_ne_bytes(*b)).to_ne_bytes()
     };

@@ -13,6 +13,7 @@ pub mod motion;
 pub mod noise;
 mod offsets;
 pub mod output;
+pub mod points;
 pub mod rows;
 pub mod rvt;
 pub mod simd;

@@ -40,6 +40,10 @@ impl Offsets {
     /// Returns how many rows it did. The compiler would gather from memory, which is several
     /// times slower than picking from registers.
     #[inline(always)]
+    #[cfg_attr(
+        not(target_arch = "x86_64"),
+        allow(unused_variables, clippy::unused_self)
+    )]
     fn permute(&self, categories: &[u8], out: &mut [f64]) -> usize {
         #[cfg(target_arch = "x86_64")]
         if let Some(simd) = pulp::x86::V4::try_new() {

@@ -14,6 +14,7 @@ SLOW = "itagmpe declined: "
 POINTS = "itagmpe contexts: points"
 FAULTS = "itagmpe contexts: faults"
 SECTIONS = "itagmpe contexts: multi-fault sections"
+CALLED = "itagmpe calls: "
 LEFT = "itagmpe left: "
 
 
@@ -32,6 +33,11 @@ def leaving(maker: Any, reason: str) -> Any:
     return _reporting(maker, (LEFT + reason)[:50])
 
 
+def calling(maker: Any, gsim: Any) -> Any:
+    """The monitor of a model that could not be recorded."""
+    return _reporting(maker, (CALLED + type(gsim).__name__)[:50])
+
+
 def _reporting(maker: Any, name: str) -> Any:
     # A job's workers also weigh the sources, with monitors that belong to no job.
     in_job = maker.poe_mon.calc_id is not None or current_job() is not None
@@ -41,6 +47,12 @@ def _reporting(maker: Any, name: str) -> Any:
 
 
 def _log(name: str) -> None:
+    if name.startswith(CALLED):
+        model = name.removeprefix(CALLED)
+        log_once(
+            logging.INFO, f"itagmpe's fast hazard cannot replay {model}, and calls it as it is"
+        )
+        return
     reason = name.removeprefix(SLOW).removeprefix(LEFT)
     log_once(logging.WARNING, f"itagmpe's fast hazard left to the engine's own code: {reason}")
 
@@ -51,5 +63,5 @@ def reported(datastore: Any, *starts: str) -> set[str]:
 
 
 def log_reasons(datastore: Any) -> None:
-    for name in sorted(reported(datastore, SLOW, LEFT)):
+    for name in sorted(reported(datastore, SLOW, LEFT, CALLED)):
         _log(name)

@@ -5,7 +5,9 @@
 //! products. Its formulas jump where a site crosses certain lines: within `MARGIN` of one, rounding
 //! would pick the side, so the result is `UNDECIDED` and the caller asks the engine.
 
+pub mod cells;
 pub mod mesh;
+pub mod placing;
 pub mod plane;
 pub mod sphere;
 
@@ -36,6 +38,11 @@ impl<'a> Sites<'a> {
 
     pub fn count(&self) -> usize {
         self.0[0].len()
+    }
+
+    #[must_use]
+    pub fn run(self, run: std::ops::Range<usize>) -> Self {
+        Self(self.0.map(|row| &row[run.clone()]))
     }
 
     /// Replaces each value by a function of it and its site, in a loop that vectorises.

@@ -1,7 +1,7 @@
 //! Distances to a rectangular rupture.
 
 use super::sphere::{Band, Circle, Frame, RADIUS, Vector, arc_of_offset};
-use super::{Distance, Formula, Site, Sites, ToPoint, decided};
+use super::{Distance, Formula, Site, Sites, ToPoint, UNDECIDED, decided};
 use crate::math::{max, min};
 use crate::simd::Width;
 
@@ -26,6 +26,8 @@ pub enum Kind {
     Ry0,
     ClosestLon,
     ClosestLat,
+    /// Left to the engine.
+    Unknown,
 }
 
 #[derive(Clone, Copy)]
@@ -33,6 +35,39 @@ pub struct Plane<'a>(pub &'a [f64; Plane::LEN]);
 
 impl Plane<'_> {
     pub const LEN: usize = 3 * COLUMNS;
+
+    /// A corner, as the hypocentre, is a longitude, a latitude and a depth.
+    pub fn record(
+        corners: [Vector; 4],
+        strike_dip_rake: Vector,
+        hypocentre: Vector,
+    ) -> [f64; Plane::LEN] {
+        let positions = corners.map(|Vector(lon, lat, depth)| Vector::position(lon, lat, depth));
+        let [origin, top_right, bottom_left, _] = positions;
+        let normal = (origin - top_right).cross(origin - bottom_left).unit();
+        let along_strike = (top_right - origin).unit();
+        let down_dip = normal.cross(along_strike);
+        let along = positions.map(|corner| (corner - origin).dot(along_strike));
+        let down = positions.map(|corner| (corner - origin).dot(down_dip));
+        let width = 0.5 * (down[2] + (down[3] - down[1]));
+        let length = 0.5 * (along[1] + (along[3] - along[2]));
+        let mut record = [0.0; Plane::LEN];
+        let mut set = |column: usize, Vector(x, y, z)| {
+            (record[column], record[COLUMNS + column]) = (x, y);
+            record[2 * COLUMNS + column] = z;
+        };
+        for corner in 0..4 {
+            set(CORNERS + corner, corners[corner]);
+            set(ORIGIN + corner, positions[corner]);
+        }
+        set(NORMAL, normal);
+        set(ALONG_STRIKE, along_strike);
+        set(DOWN_DIP, down_dip);
+        set(WIDTH_AND_LENGTH, Vector(width, length, 0.0));
+        set(STRIKE, strike_dip_rake);
+        set(HYPOCENTRE, hypocentre);
+        record
+    }
 
     pub fn measure(self, kind: Kind, width: Width, sites: Sites, out: &mut [f64]) {
         let Vector(lon, lat, depth) = self.column(HYPOCENTRE);
@@ -43,6 +78,7 @@ impl Plane<'_> {
             Kind::Rhypo => ToPoint::new(lon, lat, Some(depth)).measure(width, sites, out),
             Kind::Rx => self.along_strike(0).measure(width, sites, out),
             Kind::Ry0 => self.between_ends().measure(width, sites, out),
+            Kind::Unknown => out.fill(UNDECIDED),
             Kind::ClosestLon => self.closest(sites, out, |point| point.1.atan2(point.0)),
             Kind::ClosestLat => {
                 self.closest(sites, out, |point| point.2.atan2(point.0.hypot(point.1)));
@@ -71,10 +107,14 @@ impl Plane<'_> {
     }
 
     fn projection(self) -> Projection {
+        let corners: [Frame; 4] = std::array::from_fn(|corner| self.corner(corner));
+        let band = |other: usize, azimuth: f64| {
+            Band(corners[0].circle(azimuth), corners[other].circle(azimuth))
+        };
         Projection {
-            between_edges: Band(self.along_strike(0), self.along_strike(2)),
-            between_ends: self.between_ends(),
-            corners: std::array::from_fn(|corner| self.corner(corner).up * RADIUS),
+            between_edges: band(2, self.0[STRIKE]),
+            between_ends: band(1, self.0[STRIKE] + 90.0),
+            corners: corners.map(|corner| corner.up * RADIUS),
         }
     }
 

@@ -20,6 +20,30 @@ impl Vector {
     pub fn square(self) -> f64 {
         self.dot(self)
     }
+
+    /// From the Earth's centre, as the engine rounds it.
+    pub fn position(lon: f64, lat: f64, depth: f64) -> Self {
+        let (sin_lon, cos_lon) = lon.to_radians().sin_cos();
+        let (sin_lat, cos_lat) = lat.to_radians().sin_cos();
+        let radius = RADIUS - depth;
+        let from_axis = radius * cos_lat;
+        Self(from_axis * cos_lon, from_axis * sin_lon, radius * sin_lat)
+    }
+
+    #[must_use]
+    pub fn cross(self, other: Self) -> Self {
+        Self(
+            self.1 * other.2 - self.2 * other.1,
+            self.2 * other.0 - self.0 * other.2,
+            self.0 * other.1 - self.1 * other.0,
+        )
+    }
+
+    #[must_use]
+    pub fn unit(self) -> Self {
+        let length = self.square().sqrt();
+        Self(self.0 / length, self.1 / length, self.2 / length)
+    }
 }
 
 impl Add for Vector {

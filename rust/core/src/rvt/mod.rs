@@ -33,15 +33,6 @@ pub struct Model {
     pub rms_duration: RmsDuration,
 }
 
-impl Model {
-    /// ln of one horizontal acceleration's Fourier amplitude, in m/s, at `r` from the point source.
-    pub fn ln_fourier(&self, magnitude: f64, r: f64, frequency: f64, class: Option<usize>) -> f64 {
-        self.source.excitation(magnitude).ln_amplitude(frequency) + self.path.ln_spreading(r)
-            - r * self.path.attenuation(frequency, self.source.shear_velocity)
-            + self.site.ln_response(frequency, class)
-    }
-}
-
 /// Results are in g, cm/s, m/s, g and g s, in this order.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Measure {

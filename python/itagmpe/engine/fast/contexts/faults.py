@@ -9,6 +9,7 @@ from openquake.hazardlib.calc.filters import get_distances
 
 from itagmpe.arrays import Array
 from itagmpe.engine.fast import report as fast_report
+from itagmpe.engine.fast.contexts import attitudes
 from itagmpe.engine.fast.contexts.distances import (
     CLOSEST,
     FROM_HYPOCENTRE,
@@ -37,6 +38,8 @@ class Source:
         self.maker, self.collection, self.source_id = maker, collection, source_id
         self.sites, self.names = Sites.of(collection), distance_names(maker)
         self.records = functools.cache(functools.partial(Records, maker, collection))
+        wanted = maker.REQUIRES_RUPTURE_PARAMETERS | maker.REQUIRES_DISTANCES
+        self.needs_attitude = not wanted.isdisjoint(("dip", "strike", "width", "ry0"))
         # A characteristic source has one surface for all of its magnitudes.
         self.last: tuple[Any, Any, Sites | None, dict[str, Array]] = (None, None, None, {})
 
@@ -47,15 +50,28 @@ class Source:
             sites, known = self._within_reach(rupture, reach)
             if sites is None:
                 continue
+            is_mesh = self.needs_attitude and attitudes.serves(rupture.surface)
+            if is_mesh:
+                attitudes.orient(rupture.surface)
             for name in self.names:
                 if name not in known or name not in _OF_THE_SURFACE_ALONE:
                     known[name] = self._measure(rupture, name, sites)
             distances = np.array([[known[name]] for name in self.names], dtype=np.float64)
-            parameters = self.maker.get_rparams(rupture)
+            parameters = self._parameters(rupture, is_mesh)
             parameters |= {"src_id": self.source_id, "rup_id": rupture.rup_id}
             records = self.records(np.shape(parameters.get("probs_occur", ()))[-1])
             kept = np.ones((1, len(sites)), dtype=bool)
             yield records.join(parameters, sites, self.names, distances, kept)
+
+    def _parameters(self, rupture: Any, is_mesh: bool) -> dict[str, Any]:
+        if not is_mesh:
+            return dict(self.maker.get_rparams(rupture))
+        # A surface keeps its dip and strike, but has no place for its width.
+        rupture.surface.get_width = functools.partial(attitudes.width, rupture.surface)
+        try:
+            return dict(self.maker.get_rparams(rupture))
+        finally:
+            del rupture.surface.get_width
 
     def _within_reach(self, rupture: Any, reach: float) -> tuple[Sites | None, dict[str, Array]]:
         if self.last[0] is not rupture.surface or self.last[1] != reach:

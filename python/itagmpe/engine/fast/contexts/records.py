@@ -41,7 +41,7 @@ class Records:
         sites = np.zeros(len(collection), self.dtype)
         for name in self.site_fields:
             sites[name] = collection.array[name]
-        self.sites = _as_bytes(sites)
+        self.sites = as_bytes(sites)
 
     def join(
         self,
@@ -58,16 +58,16 @@ class Records:
             ruptures[name] = parameters[name]
         offsets = [self.dtype.fields[name][1] for name in names]
         joined = _core.join_contexts(
-            _as_bytes(ruptures), self.sites, sites.chosen, kept, offsets, distances
+            as_bytes(ruptures), self.sites, sites.chosen, kept, offsets, distances
         )
-        return _as_records(joined, self.record_type)
+        return as_records(joined, self.record_type)
 
 
-def _as_bytes(records: Array) -> Array:
+def as_bytes(records: Array) -> Array:
     return records.view(np.uint8).reshape(len(records), -1)
 
 
-def _as_records(content: Any, record_type: Any) -> Any:
+def as_records(content: Any, record_type: Any) -> Any:
     # Unlike `view` and `recarray`, this keeps the very type object.
     count = len(content) // record_type.itemsize
     return np.ndarray.__new__(np.recarray, count, record_type, content)
@@ -83,4 +83,4 @@ def concatenated(contexts: Sequence[Any]) -> Any:
     ):
         return None
     joined = np.concatenate([np.frombuffer(np.ascontiguousarray(c), np.uint8) for c in contexts])
-    return _as_records(joined, record_type)
+    return as_records(joined, record_type)

@@ -8,15 +8,14 @@ from openquake import baselib
 from openquake.hazardlib import contexts
 from openquake.hazardlib.contexts import ContextMaker
 
-from itagmpe.engine.fast.contexts import faults, points
+from itagmpe.engine.fast.contexts import faults
 from itagmpe.engine.fast.contexts.distances import serves, to_surface
 from itagmpe.engine.fast.contexts.records import concatenated
 from itagmpe.engine.fast.contexts.sites import Sites
-from itagmpe.engine.fast.report import FAULTS, POINTS, SECTIONS, leaving, monitor
+from itagmpe.engine.fast.report import FAULTS, SECTIONS, leaving, monitor
 
 
 def replace() -> None:
-    _replace_points()
     _replace_faults()
     _replace_sections()
     _replace_joins()
@@ -28,20 +27,6 @@ def _is_marked(maker: Any) -> bool:
         return False
     mode = getattr(maker.oq, "calculation_mode", None) or ""
     return not mode.startswith(("event_based", "scenario", "ebrisk"))
-
-
-def _replace_points() -> None:
-    engine = contexts.genctxs_Pp
-
-    @functools.wraps(engine)
-    def genctxs_Pp(src: Any, sitecol: Any, cmaker: Any) -> Any:
-        if not _is_marked(cmaker):
-            return engine(src, sitecol, cmaker)
-        if reason := points.why_not(cmaker, src, sitecol):
-            return leaving(cmaker, reason).iter(engine(src, sitecol, cmaker))
-        return monitor(cmaker, POINTS).iter(points.contexts_of(cmaker, src, sitecol))
-
-    contexts.genctxs_Pp = genctxs_Pp
 
 
 def _replace_faults() -> None:

@@ -1,0 +1,1 @@
+"""Point, multi-point and area sources as arrays, and their contexts in large batches."""
