@@ -1,5 +1,6 @@
 import math
 import pickle
+import re
 import shutil
 
 import numpy as np
@@ -13,6 +14,7 @@ from scipy.stats import truncnorm
 from itagmpe import fit, predict, predict_table
 from itagmpe.engine import fast_hazard
 from jobs import EPICENTRAL, LEVELS, logged, mean_stds, run, write_job
+from on_and_off import rerun_with_it_on
 from station_records import STORED_TERMS, synthetic
 from support import EXAMPLES, ITA10, shared
 
@@ -57,6 +59,23 @@ def test_a_classical_job(tmp_path, monkeypatch, is_fast):
     [[gsim]] = store["full_lt"].gsim_lt.values.values()
     site = {"mag": [6.0], "rjb": 10, "lon": 12.9, "lat": 43.1, "vs30": 500}
     assert mean_stds(gsim, ["PGA"], site)[1] == pytest.approx(AT_STATION[1])
+
+
+@pytest.mark.parametrize("others", [0, 400])
+def test_the_fast_path_finds_a_lone_station_among_many_rows(tmp_path, others):
+    """On an area source, with a base model of ours and one of hazardlib's."""
+    (tmp_path / "other.csv").write_text(
+        re.sub("# base: .*", "# base: LanzanoEtAl2019_RJB_OMO", STORED_TERMS.read_text())
+    )
+    models = [MODEL, MODEL.replace("terms.csv", "other.csv")]
+    job = job_in(tmp_path, models, area_source_discretization=15, width_of_mfd_bin=1.0)
+    shutil.copy(EXAMPLES / "umbria_marche" / "source_model.xml", tmp_path)
+    rows = "".join(f"{12 + number / 200:.3f},43,500\n" for number in range(others))
+    (tmp_path / "sites.csv").write_text(f"lon,lat,vs30\n{rows}12.9,43.1,500\n")
+    worst, on = rerun_with_it_on(job, run(job))
+    assert worst <= 1
+    assert fast_hazard.paths_taken(on) == {fast_hazard.FAST}
+    assert logged(on, "matched a station: IT.AAA")
 
 
 def test_a_tile_numbers_its_sites_anew(tmp_path):
