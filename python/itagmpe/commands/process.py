@@ -152,7 +152,7 @@ def process(
             raise nothing_usable(rejected)
         notes.add(rejection_note(rejected))
         note_rows(kept, notes)
-        layout = FlatfileLayout(measurer, BAND_COLUMNS)
+        layout = FlatfileLayout(measurer, last=BAND_COLUMNS)
         described = [describe_record(row.record) | describe_band(row.usable) for row in kept]
         table = layout.frame(described, [row.values for row in kept])
         if written is not None:

@@ -126,16 +126,24 @@ def fourier_line(described: Mapping[str, Any], spectra: Array) -> str:
 
 
 class FlatfileLayout:
-    """The order of the columns. `extra` are further keys of each description."""
+    """The order of the columns. `extra` and `last` are further keys of each description.
+
+    The `last` follow the measures, so that every earlier column keeps its place.
+    """
 
     def __init__(
-        self, measurer: Measurer, extra: Sequence[str] = (), vertical: bool = True
+        self,
+        measurer: Measurer,
+        extra: Sequence[str] = (),
+        vertical: bool = True,
+        last: Sequence[str] = (),
     ) -> None:
         def is_kept(name: str) -> bool:
             return vertical or not name.startswith("W")
 
         self._described = [name for name in describe_record(Record()) if is_kept(name)]
         self._described += extra
+        self._last = list(last)
         self._constants = {"spectra": measurer.spectra, "damping": measurer.damping}
         names = [*SCALARS, *(numbered("T", period) for period in measurer.periods)]
         rows = [row for row, component in enumerate(COMPONENTS) if is_kept(component)]
@@ -143,7 +151,7 @@ class FlatfileLayout:
         cells += [(row, column) for row in rows for column in range(len(SCALARS), len(names))]
         self._places = np.array([row * len(names) + column for row, column in cells])
         self._measured = [f"{COMPONENTS[row]}_{names[column]}" for row, column in cells]
-        self.columns = [*self._described, *self._constants, *self._measured]
+        self.columns = [*self._described, *self._constants, *self._measured, *self._last]
 
     def header(self) -> str:
         return csv_text([self.columns])
@@ -151,7 +159,10 @@ class FlatfileLayout:
     def line(self, described: Mapping[str, Any], values: Array) -> str:
         """`values` are as `Measurer.measure` gives them."""
         cells = [*(described[name] for name in self._described), *self._constants.values()]
-        return csv_text([cells])[:-1] + _measures_line(values.take(self._places))
+        line = csv_text([cells])[:-1] + _measures_line(values.take(self._places))
+        if self._last:
+            line = line[:-1] + csv_text([["", *(described[name] for name in self._last)]])
+        return line
 
     def frame(self, described: Sequence[Mapping[str, Any]], values: Any) -> Any:
         import pandas as pd
@@ -160,4 +171,7 @@ class FlatfileLayout:
         for row, each in zip(measures, values, strict=True):
             row[:] = each.take(self._places)
         left = pd.DataFrame(list(described), columns=self._described).assign(**self._constants)
-        return pd.concat([left, pd.DataFrame(measures, columns=self._measured)], axis="columns")
+        parts = [left, pd.DataFrame(measures, columns=self._measured)]
+        if self._last:
+            parts.append(pd.DataFrame(list(described), columns=self._last))
+        return pd.concat(parts, axis="columns")
