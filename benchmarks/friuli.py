@@ -9,12 +9,20 @@ import sys
 import tempfile
 from pathlib import Path
 
-from reports import ROOT, release
 from timing import print_header, print_row
 
+ROOT = Path(__file__).resolve().parents[1]
 FRIULI = ROOT.parent / "shared/reference/waveforms/friuli_ogs2019"
 RELEASE = "32372af"
 ROUNDS = 2
+
+
+def release() -> Path:
+    folder = ROOT / "build" / f"release-{RELEASE}"
+    if not folder.exists():
+        install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps"]
+        subprocess.run([*install, "--target", folder, f"git+{ROOT.as_uri()}@{RELEASE}"], check=True)
+    return folder
 
 
 def run(package: Path, events: list[Path]) -> tuple[int, int, float, float]:
@@ -34,7 +42,7 @@ def run(package: Path, events: list[Path]) -> tuple[int, int, float, float]:
 def main() -> None:
     if not FRIULI.exists():
         sys.exit("This benchmark needs ../shared/reference/waveforms/friuli_ogs2019")
-    earlier = Path(sys.argv[1]) if sys.argv[1:] else release(RELEASE)
+    earlier = Path(sys.argv[1]) if sys.argv[1:] else release()
     packages = {RELEASE: earlier, "Now": ROOT / "python"}
     events = sorted((FRIULI / "mseeds").iterdir())
     runs = {(name, count): [] for count in (1, len(events)) for name in packages}
