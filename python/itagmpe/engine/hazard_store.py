@@ -1,6 +1,7 @@
 """Reads the hazard curves of a finished calculation, whole and by branch of the models' tree."""
 
 import functools
+import inspect
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -44,6 +45,7 @@ class HazardStore:
         every = list(job.imtls)
         self.imts = chosen_imts(imts, every)
         self.columns = [every.index(imt) for imt in self.imts]
+        self.has_site_trees = bool(getattr(job, "site_labels", None))  # not in 3.23
         self.is_amplified = job.soil_intensities is not None
         self.levels = np.array(
             [job.soil_intensities if self.is_amplified else job.imtls[imt] for imt in self.imts]
@@ -65,7 +67,8 @@ class HazardStore:
         self.gsims = [gsim for gsims in models.values.values() for gsim in gsims]
         self.branches = [Branch(x, str(gsim)) for x in models.values for gsim in models.values[x]]
         self.branch_sets = models.bsetdict
-        self.weights = np.column_stack([models.wget(self.tree.weights, x) for x in self.imts])
+        weights_for = getattr(self.tree, "wget", None) or models.wget  # moved after 3.23
+        self.weights = np.column_stack([weights_for(self.tree.weights, x) for x in self.imts])
 
     @functools.cached_property
     def mean(self) -> Array:
@@ -100,7 +103,7 @@ class HazardStore:
         None if the calculation keeps too little for that, or too much.
         """
         largest = max(self.mean.size, self.weights.size) * len(groups)
-        if self.tree_failure or self.job.site_labels or largest > MOST_VALUES:
+        if self.tree_failure or self.has_site_trees or largest > MOST_VALUES:
             return None
         shares = self._shares_of(groups)
         curves = self._from_realizations(shares)
@@ -118,8 +121,9 @@ class HazardStore:
     @functools.cached_property
     def makers(self) -> Any:
         """A ContextMaker for each of the engine's groups of sources."""
-        makers = read_cmakers(self.file, self.tree)
-        return makers.to_array() if hasattr(makers, "to_array") else makers
+        if "full_lt" not in inspect.signature(read_cmakers).parameters:  # as in 3.23
+            return read_cmakers(self.file)
+        return read_cmakers(self.file, self.tree).to_array()
 
     @functools.cached_property
     def _by_g(self) -> list[tuple[int, Array]]:
@@ -145,7 +149,7 @@ class HazardStore:
 
         None unless they give back the engine's own mean: a cluster may keep them in other files.
         """
-        if "_rates" not in self.file or self.is_amplified or self.job.site_labels:
+        if "_rates" not in self.file or self.is_amplified or self.has_site_trees:
             return None
         if self.tree_failure or "amplification" in self.job.inputs:
             return None
