@@ -31,11 +31,10 @@ d <- read.csv(commandArgs(TRUE)[1])
 fit <- function() lmer(y ~ 1 + (1 | event) + (1 | station), d)
 cat(min(replicate(7, system.time(fit())[["elapsed"]])), sigma(fit()))
 """
-SOURCES = Path(__file__).parents[1] / "examples/umbria_marche/source_model_logic_tree.xml"
+SOURCES = Path(__file__).parents[1] / "examples/umbria_marche"
 JOB = f"""[general]
 calculation_mode = classical
-source_model_logic_tree_file = {SOURCES.resolve()}
-width_of_mfd_bin = 0.2
+source_model_logic_tree_file = source_model_logic_tree.xml
 investigation_time = 50
 truncation_level = 3
 maximum_distance = 200
@@ -135,7 +134,7 @@ def model_cost() -> None:
 
 
 def job_cost() -> None:
-    """The engine's own "total classical", in a whole job with 7 measures."""
+    """The CPU time of a whole classical job with 7 measures, in one process, less its imports."""
     from hazard_job import run
 
     print_header("Sites", "Count", "Fast path", "ITA10, s", "With terms, s", "Added")
@@ -145,10 +144,13 @@ def job_cost() -> None:
             seconds = []
             for model in (ITA10, WITH_TERMS):
                 with tempfile.TemporaryDirectory() as folder:
+                    shutil.copytree(SOURCES, folder, dirs_exist_ok=True)
                     sites.to_csv(Path(folder, "sites.csv"), index=False)
-                    spacing = f"area_source_discretization = {40 if is_large else 15}"
+                    # Fewer ruptures keep the fine grid within half a minute.
+                    km, step = (50, 1.0) if is_large else (15, 0.2)
+                    spacing = f"area_source_discretization = {km}\nwidth_of_mfd_bin = {step}"
                     (job := Path(folder, "job.ini")).write_text(f"{JOB}{spacing}\ngsim = {model}")
-                    seconds.append(run(job, [], is_fast).seconds["total classical"])
+                    seconds.append(run(job, is_fast, workers=False).cpu)
             cells = *(f"{x:.2f}" for x in seconds), f"{seconds[1] / seconds[0] - 1:.0%}"
             print_row(name, f"{len(sites):,}", "on" if is_fast else "off", *cells)
 
