@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from itagmpe.engine.fast import preparing, releases
 from itagmpe.engine.fast.replay import models
 from itagmpe.engine.fast.report import CALLED, FAST, LEFT, POINTS, reported
-from jobs import LEVELS, logged, run, write_job
-from on_and_off import rerun_with_it_on, stored_contexts, switched_on
+from jobs import LEVELS, logged, oq, run, stored, write_job, zmq_environment
+from on_and_off import rerun_with_it_on, results, share_of_tolerance, stored_contexts, switched_on
 from support import ITA10
 
 SHAPE = """<magScaleRel>WC1994</magScaleRel><ruptAspectRatio>1.5</ruptAspectRatio>{}
@@ -155,3 +155,20 @@ def test_only_tested_calculators_qualify(monkeypatch):
     assert releases.why_calculators_untested() is None
     monkeypatch.setattr("openquake.calculators.preclassical.preclassical", lambda: None)
     assert "calculators' code of this OpenQuake" in releases.why_calculators_untested()
+
+
+@pytest.mark.parametrize(
+    ("workers", "sites"), [("zmq", MANY), ("processpool", {})], ids=["zmq", "pool"]
+)
+def test_workers_take_zones_as_arrays(tmp_path, request, workers, sites):
+    if workers == "zmq" and not request.config.getoption("long"):
+        pytest.skip("only with --long")
+    job = zones_job(tmp_path, area_source_discretization=4, concurrent_tasks=4, **sites)
+    with switched_on():
+        alone = run(job)
+    environment = zmq_environment(tmp_path) if workers == "zmq" else {}
+    oq(tmp_path, "engine", "--run", job, ITAGMPE_FAST_HAZARD="1", **environment)
+    shared = stored(tmp_path)
+    assert reported(shared, "itagmpe") == {FAST, POINTS}
+    assert len(set(shared["source_data/taskno"][:])) == 2
+    assert share_of_tolerance(results(shared)["hcurves-rlzs"], results(alone)["hcurves-rlzs"]) < 0.1

@@ -9,7 +9,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from openquake.hazardlib import contexts, mfd, scalerel, valid
-from openquake.hazardlib.calc.filters import IntegrationDistance, split_source
+from openquake.hazardlib.calc.filters import IntegrationDistance, SourceFilter, split_source
 from openquake.hazardlib.geo import Mesh, NodalPlane, Point, Polygon, geodetic
 from openquake.hazardlib.mfd.multi_mfd import MultiMFD
 from openquake.hazardlib.pmf import PMF
@@ -124,6 +124,10 @@ def numbered(sources):
     return sources
 
 
+def task_of(maker, sites, sources):
+    return task_class()(maker, SourceFilter(sites, maker.maximum_distance), numbered(sources))
+
+
 def in_order(batches):
     records = np.concatenate(batches)
     names = set(records.dtype.names) - {"probs_occur"}
@@ -135,14 +139,14 @@ def in_order(batches):
 def assert_as_the_engine(theirs, ours, *places, **job):
     """Returns the contexts, and the names of the monitors that ran."""
     maker, sites = maker_and_sites(*places, **job)
-    task = task_class()(maker, sites, numbered(theirs))
+    task = task_of(maker, sites, theirs)
     expected, rates = [], task.make()["rmap"].array
     task.rupdata = []
     for source in task.sources:
         expected += task.gen_ctxs(source)
     with switched_on():
         maker, sites = maker_and_sites(*places, **job)
-    task = task_class()(maker, sites, numbered(ours))
+    task = task_of(maker, sites, ours)
     found_rates = task.make()["rmap"].array
     points, taken, left = tasks.gather(maker, task.srcfilter, task.sources)
     assert not left
@@ -282,7 +286,7 @@ def test_a_stored_set_gives_the_stock_engine_its_points():
     assert not hasattr(maker, "itagmpe_switch")
 
     def built(sources):
-        task = task_class()(maker, sites, numbered(sources))
+        task = task_of(maker, sites, sources)
         task.make()
         return in_order(task.rupdata)
 

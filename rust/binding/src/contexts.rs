@@ -188,7 +188,7 @@ pub fn join_contexts<'py>(
 
 /// The terms of a mesh's mean dip, strike and width, shaped (terms, rows - 1, columns - 1).
 #[pyfunction]
-pub fn mesh_terms<'py>(nodes: PyReadonlyArray3<'py, f64>) -> PyResult<Bound<'py, PyArray3<f64>>> {
+pub fn mesh_terms(nodes: PyReadonlyArray3<'_, f64>) -> PyResult<Bound<'_, PyArray3<f64>>> {
     let (rows, columns) = (nodes.shape()[0], nodes.shape()[1]);
     let is_mesh = rows > 1 && columns > 1 && nodes.shape()[2] == 3;
     require(

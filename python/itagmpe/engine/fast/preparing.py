@@ -56,21 +56,23 @@ def _replace_process() -> None:
 
 
 def _mark(job: Any, sources: Sequence[Any]) -> None:
-    zones, points = list(filter(packing.can_pack, sources)), 0
+    zones, meshes = list(filter(packing.can_pack, sources)), []
     for zone in zones:
-        if type(zone) is AreaSource:
-            # The engine counts the ruptures of a zone that it leaves whole by cutting it up.
-            count = len(packing.discretize(zone.polygon, zone.area_discretization))
+        if type(zone) is not AreaSource:
+            meshes.append(zone.mesh)
+        else:
+            meshes.append(packing.discretize(zone.polygon, zone.area_discretization))
+            # The engine would count the ruptures of a zone that it leaves whole by cutting it up.
             planes, depths = zone.nodal_plane_distribution, zone.hypocenter_distribution
             each = len(zone.get_annual_occurrence_rates()) * len(planes.data) * len(depths.data)
-            set_rupture_count(zone, count * each)
-        points += count if type(zone) is AreaSource else len(zone)
+            set_rupture_count(zone, len(meshes[-1]) * each)
     # The engine needs the points themselves to collapse them.
     if not job.ps_grid_spacing:
-        size = math.ceil(points / (_SETS_PER_TASK * max(job.concurrent_tasks, 1)))
-        for zone in filter(splittable, zones):
-            least = getdefault(job.minimum_magnitude, zone.tectonic_region_type)
-            setattr(zone, _MARK, (size, least))
+        size = math.ceil(sum(map(len, meshes)) / (_SETS_PER_TASK * max(job.concurrent_tasks, 1)))
+        for zone, mesh in zip(zones, meshes, strict=True):
+            if splittable(zone):
+                least = getdefault(job.minimum_magnitude, zone.tectonic_region_type)
+                setattr(zone, _MARK, (size, least, mesh))
     radii: dict[Hashable, Any] = {}
     for point in sources:
         if type(point) is PointSource and (magnitudes := packing.magnitudes_and_rates(point)[0]):

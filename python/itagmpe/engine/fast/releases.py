@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import linecache
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -89,11 +90,19 @@ def calculators_fingerprint() -> str:
 def _sources(followed: Mapping[object, str]) -> list[str]:
     """A name that a release lacks is skipped, which changes the fingerprint too."""
     return [
-        inspect.getsource(getattr(owner, name))
+        _source(getattr(owner, name))
         for owner, names in followed.items()
         for name in names.split()
         if name in vars(owner)
     ]
+
+
+def _source(function: Any) -> str:
+    """`inspect.getsource` would parse each function, at a fifth of a small job's time."""
+    code = inspect.unwrap(function).__code__
+    last = max(end for _, end, _, _ in code.co_positions() if end)
+    lines = linecache.getlines(code.co_filename)[code.co_firstlineno - 1 : last]
+    return "".join(lines)
 
 
 def _digest(sources: Iterable[str]) -> str:

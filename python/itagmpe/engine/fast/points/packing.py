@@ -78,10 +78,12 @@ class Points(NamedTuple):
         return parts
 
 
-def points_of(source: Any, is_split: bool) -> Points:
+def points_of(source: Any, is_split: bool, mesh: Any = None) -> Points:
+    """`mesh` is an area's, if it has been cut up already."""
     if type(source) is MultiPointSource:
         return _of_multi_point(source)
-    mesh = discretize(source.polygon, source.area_discretization)
+    if mesh is None:
+        mesh = discretize(source.polygon, source.area_discretization)
     # The engine shares out the rates, in its own way for each kind of distribution.
     meshed = copy.copy(source)
     meshed.polygon = SimpleNamespace(discretize=lambda _: mesh)
@@ -116,9 +118,9 @@ def magnitudes_and_rates(point: Any) -> tuple[tuple[float, ...], tuple[float, ..
     return magnitudes, rates
 
 
-def split(source: Any, size: int, least_magnitude: float) -> list[Any] | None:
+def split(source: Any, size: int, least_magnitude: float, mesh: Any = None) -> list[Any] | None:
     """Sets of `size` points; None where the engine would leave the source whole, or refuse it."""
-    points = points_of(source, is_split=True)
+    points = points_of(source, True, mesh)
     if len(points.lons) == 1 or not all(magnitudes for _, magnitudes in points.examples):
         return None
     order = list(range(len(points.lons)))
