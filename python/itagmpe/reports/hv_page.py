@@ -67,7 +67,8 @@ def hv_report(
             "reliable if it meets three criteria, and its peak clear if it meets five of six.",
         )
         shown = peaks[list(_HEADINGS)].rename(columns=_HEADINGS)
-        shown[["reliable", "clear"]] = shown[["reliable", "clear"]].map(_yes_or_no)
+        for verdict in ("reliable", "clear"):
+            shown[verdict] = shown[verdict].map(_yes_or_no)
         page.table(shown, ".3g", "peaks.csv", minor=("rejected", "method"))
         if len(rows) > 1 or len(criteria):
             page.section("Each curve" if len(rows) > 1 else "SESAME's criteria")
