@@ -15,11 +15,11 @@ echo 'gdal; sys_platform == "never"' > build/without-gdal.txt
 for series in ${ENGINES:-3.23 3.25 3.26}; do
     echo "OpenQuake $series. A first import compiles for some minutes."
     environment=$PWD/build/engine-$series
-    pins=()
-    [ "$series" != 3.23 ] || pins=("numpy<2" "pandas<3" "scipy<1.15")
+    pins=("pandas<3")
+    [ "$series" != 3.23 ] || pins+=("numpy<2" "scipy<1.15")
     [ -d "$environment" ] || uv venv --python "$python" "$environment"
     uv pip install --python "$environment/bin/python" --override build/without-gdal.txt \
-        "openquake.engine==$series.*" fiona ${pins[@]+"${pins[@]}"} pytest pytest-xdist hypothesis \
+        "openquake.engine==$series.*" fiona "${pins[@]}" pytest pytest-xdist hypothesis \
         --reinstall-package itagmpe build/wheel/*.whl
     "$environment/bin/python" -c "import openquake.calculators.base"
     "$environment/bin/python" -m pytest --quiet --numprocesses 2 --dist loadfile tests/engine "$@"
