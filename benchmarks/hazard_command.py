@@ -16,10 +16,12 @@ from timing import print_header, print_row
 
 EXAMPLE = Path(__file__).resolve().parents[1] / "examples" / "umbria_marche"
 SITE = "--site 12.89 43.03 --vs30 500 --models ita10 ita08 amb96"
+MAP = "--sites grid.csv --models ita10 ita08 amb96 --param area_source_discretization=10"
+GRID = [f"{12.2 + 0.07 * i:.2f},{42.5 + 0.05 * j:.2f}" for i in range(20) for j in range(20)]
 CASES = {
     "site": ["--sources", EXAMPLE / "source_model.xml", *SITE.split()],
     "towns": [EXAMPLE / "job.ini"],
-    "map": [Path(__file__).resolve().parent / "central_apennines" / "job.ini"],
+    "map": ["--sources", EXAMPLE / "source_model.xml", *MAP.split()],
 }
 ROUNDS = 3
 
@@ -40,6 +42,7 @@ def timed(words: list[object], home: Path, distribute: str) -> tuple[float, floa
 
 
 def compare(case: str, home: Path) -> None:
+    (home / "grid.csv").write_text("\n".join(["lon,lat", *GRID]))
     ours = ["itagmpe", "hazard", *CASES[case], "--out", "out"]
     oq = ["openquake.commands", "engine", "--run", "out/job/job.ini", "--exports", "csv"]
     rivals = {
