@@ -68,6 +68,12 @@ def zones_job(folder, gsims=(ITA10, "BooreEtAl2014"), **settings):
     return job
 
 
+@pytest.fixture
+def large_sets(monkeypatch):
+    """These small zones would otherwise have a set for each point."""
+    monkeypatch.setattr(preparing, "_SETS_PER_TASK", 2)
+
+
 def assert_same_job(job):
     off = run(job)
     worst, on = rerun_with_it_on(job, off)
@@ -89,7 +95,7 @@ def assert_same_job(job):
     ],
     ids=lambda settings: next(iter(settings)),
 )
-def test_a_job_of_zones(tmp_path, sites, settings):
+def test_a_job_of_zones(tmp_path, large_sets, sites, settings):
     off, on = assert_same_job(zones_job(tmp_path, **sites, **settings))
     if "disagg_by_src" in settings:
         found, expected = (store["mean_rates_by_src/array"][:] for store in (on, off))
@@ -97,12 +103,12 @@ def test_a_job_of_zones(tmp_path, sites, settings):
         assert_allclose(found, expected, rtol=2e-4, atol=1e-9)
 
 
-def test_a_source_model_tree_keeps_the_ruptures_numbers(tmp_path):
+def test_a_source_model_tree_keeps_the_ruptures_numbers(tmp_path, large_sets):
     job = zones_job(tmp_path)
     (tmp_path / "source_model_logic_tree.xml").write_text(TREE)
     off, on = assert_same_job(job)
     assert len(stored_contexts(on)["rup_id"]) > 300
-    assert len(on["source_data/src_id"]) <= len(off["source_data/src_id"])
+    assert len(on["source_data/src_id"]) < len(off["source_data/src_id"])
 
 
 def test_a_vs30_for_each_site_with_replayed_and_converted_models(tmp_path, monkeypatch):
