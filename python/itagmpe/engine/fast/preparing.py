@@ -113,7 +113,7 @@ def _replace_weights() -> None:
 def _use_fewer_tasks(model: Any, job: Any, scales: Scales) -> None:
     """In a small job the calls of the models are the cost, and each task makes them all again.
     So it has a task for each worker, where the engine would give each two."""
-    _replace_task_weight(type(model))
+    _replace_task_weight(model.__class__)
     is_alone = parallel.oq_distribute() == "no"
     stores = scales.count <= job.max_sites_disagg
     most = math.inf if is_alone and not stores else 3 * MOST_STORED_ROWS * scales.row

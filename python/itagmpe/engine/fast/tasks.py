@@ -44,7 +44,8 @@ def gather(
     maker.fewsites = len(collection.complete) <= maker.max_sites_disagg
     if maker.fewsites:
         maker.defaultdict["clon"] = maker.defaultdict["clat"] = np.float64(0)
-    points, taken, left = gathering.Gathering(maker, source_filter), [], []
+    taken: list[Any] = []
+    points, left = gathering.Gathering(maker, source_filter), []
     for source in sources:
         if not gathering.is_made_of_points(source):
             left.append(source)
