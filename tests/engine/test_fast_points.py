@@ -269,7 +269,9 @@ def test_every_scaling_relation(scaling):
         source.get_planar()
     except (ValueError, TypeError, AttributeError, AssertionError):
         pytest.skip("the engine cannot use it for points")
-    assert len(assert_as_the_engine([source], [source], *places, **job)[0])
+    found, _ = assert_as_the_engine([source], [source], *places, **job)
+    # In this thin layer, a plane of all Cascadia's area is a chord far below the sites.
+    assert len(found) or scaling.get_median_area(4.8, 0) > 1e5
 
 
 @settings(max_examples=15, **SEEDED)
