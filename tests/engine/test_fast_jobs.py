@@ -103,6 +103,21 @@ def test_a_job_of_zones(tmp_path, large_sets, sites, settings):
         assert_allclose(found, expected, rtol=2e-4, atol=1e-9)
 
 
+def test_a_conditional_spectrum_takes_the_stored_contexts(tmp_path, large_sets):
+    levels = [0.001 * 2**step for step in range(13)]
+    job = zones_job(
+        tmp_path,
+        intensity_measure_types_and_levels=dict.fromkeys(("PGA", "SA(0.2)", "SA(1.0)"), levels),
+        postproc_func="conditional_spectrum.main",
+        cross_correlation="BakerJayaram2008",
+        imt_ref="SA(0.2)",
+        poes="0.1 0.02",
+    )
+    expected, found = (store["cs-stats"][:] for store in assert_same_job(job))
+    assert (expected > 0).all()
+    assert_allclose(found, expected, rtol=1e-4)
+
+
 def test_a_source_model_tree_keeps_the_ruptures_numbers(tmp_path, large_sets):
     job = zones_job(tmp_path)
     (tmp_path / "source_model_logic_tree.xml").write_text(TREE)
