@@ -42,6 +42,14 @@ LAYOUTS = {
     "units in names": ("time_s,acc_m_s2\n" + table([TIME, EAST / 100], "%.8f", ","), {}),
     "counted": ("Friuli 1976\n600 0.01\n" + table([EAST]), {"units": "cm/s2"}),
     "keys": ("dt=0.01\nacc: m/s2\n" + table([EAST / 100], "%.8f"), {}),
+    "counted with time": ("600 0.01\n" + table([TIME + DT, EAST]), {"units": "gal"}),
+    "msec": ("dt = 10 msec\n" + table([EAST]), {"units": "gal"}),
+    "msec in brackets": ("Time step [milliseconds]: 10\n" + table([EAST]), {"units": "gal"}),
+    "fraction": ("dt = 1/100 s\n" + table([EAST]), {"units": "gal"}),
+    "time in msec": ("Time [msec];Acc [gal]\n" + table([TIME * 1000, EAST], "%.6f", ";"), {}),
+    "time in us": ("time_us,acc_gal\n" + table([TIME * 1e6, EAST], "%.6f", ","), {}),
+    "peak in g": ("Peak acceleration (g): 0.02\nUnits: cm / s2\n" + table([TIME, EAST]), {}),
+    "peak in the title": ("Tolmezzo PGA 0.02 g\n" + table([EAST]), {"units": "gal", "dt": DT}),
     "Fortran": (table([TIME, EAST], "%.8E").replace("E", "D"), {"units": "gal"}),
     "own unit and time": ("t (s), a (gal)\n" + table([TIME, EAST]), {"units": "g", "dt": 1}),
 }
@@ -61,7 +69,11 @@ def test_layouts(tmp_path, text, options):
     [
         (table([EAST]), {"units": "g"}, "give --dt"),
         (table([TIME * 1000, EAST]), {"units": "g"}, "give --dt"),
+        ("millis a\n" + table([TIME * 250, EAST]), {"units": "gal"}, "give --dt"),
+        ("dt = 5\n" + table([EAST]), {"units": "gal"}, "give --dt"),
+        ("dt (min) = 0.01\n" + table([EAST]), {"units": "gal"}, "give --dt"),
         (table([TIME, EAST]), {}, "give --units"),
+        ("Units: g x 1e-3\n" + table([TIME, EAST / 10]), {}, "give --units"),
         (table([TIME, EAST]), {"units": "cm/s"}, "not one of acceleration"),
         ("t (s),a (ft/s2/x)\n" + table([TIME, EAST]), {"units": "g"}, "ft/s2/x"),
         (table(np.delete([TIME, EAST], 300, axis=1)), {"units": "g"}, "equal steps, as after 2.99"),
@@ -105,6 +117,28 @@ def test_components_by_their_order_or_their_headers(tmp_path):
     ):
         [pending] = found(inputs, units="gal", components=names).pending
         assert samples_of(pending) == pytest.approx(SHORT, abs=1e-6)
+
+
+def test_whole_numbers_after_a_counter_are_not_its_decimals(tmp_path):
+    whole = np.round(EAST * 10) + 500
+    (tmp_path / "x").write_text(table([np.arange(600), whole], "%d", ","))
+    [pending] = found(tmp_path / "x", units="mm/s2", dt=DT).pending
+    assert samples_of(pending)[0] == pytest.approx(whole / 10)
+
+
+@pytest.mark.parametrize("names", [None, "Z N E", "E N Z"])
+def test_a_header_outweighs_the_order_of_components(tmp_path, names):
+    pd.DataFrame({"time": TIME, "Z": UP, "N": NORTH, "E": EAST}).to_csv(tmp_path / "x.csv")
+    [pending] = found(tmp_path / "x.csv", units="gal", components=names).pending
+    assert samples_of(pending) == pytest.approx(SHORT)
+    assert ("not those of --components" in " ".join(pending.record.notes)) == (names == "E N Z")
+
+
+def test_headers_outweigh_the_order_of_files(tmp_path):
+    for name, label, samples in zip("abc", ("UD", "NS", "EW"), SHORT[::-1], strict=True):
+        (tmp_path / name).write_text(f"t {label}\n" + table([TIME, samples]))
+    [pending] = found(tmp_path, units="gal", components="E N Z").pending
+    assert samples_of(pending) == pytest.approx(SHORT, abs=1e-6)
 
 
 def test_processed_columns_are_measured_as_they_are_with_their_event_and_station(tmp_path):

@@ -125,7 +125,7 @@ def calibrate(
     dt : float, optional
         The time step of plain columns that give none, in s.
     components : str or list of str, optional
-        Those of plain columns, in order, such as "ENZ".
+        Those of plain columns, in order, such as "E N Z".
     processed : bool
         Measures plain columns and streams without filtering them.
     report : bool

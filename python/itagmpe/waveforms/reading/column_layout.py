@@ -1,6 +1,7 @@
 """Finds where a plain file's numbers start, and what the lines above them say."""
 
 import itertools
+import math
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -12,10 +13,24 @@ _NUMBER = r"[-+−]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?"
 _ROW = re.compile(r"[\s\"]*[-+−]?[.,]?\d[-+−\d.,;eEdD\s\"|]*")
 _INTERVAL = re.compile(
     r"(?:\bdt|\bdelta[ _]?t|Δt|time[ _]?(?:step|interval|increment)|sampling[ _]interval|passo)"
-    rf"\s*(?:[(\[]\s*(\w+)\s*[)\]])?\s*[=:]\s*({_NUMBER})(?: *(ms)\b)?",
+    rf"\s*(?:[(\[]\s*(\w+)\s*[)\]])?\s*[=:]\s*({_NUMBER})(?: */ *({_NUMBER}))? *[(\[]?(\w*)",
     re.I,
 )
-_UNIT = re.compile(r"(?:\bacc\w*|\bunit\w*)\s*(?:[=:(\[]|\bin\b|\bof\b)\s*([^\s,;)\]]+)", re.I)
+_SECONDS = {
+    r"s|secs?|second[sio]?": 1.0,
+    r"ms|msecs?|millisec\w*": 1e-3,
+    r"[uµμ]s(ecs?)?|microsec\w*": 1e-6,
+}
+# With no unit, a longer interval is as likely to be in milliseconds.
+_LONGEST_BARE_INTERVAL = 0.1
+# With any divisor or factor that follows it: "g x 1e-3" is not g.
+_UNIT = re.compile(
+    r"(?:\bacc\w*|\bunit\w*)\s*(?:[=:(\[]|\bin\b|\bof\b)\s*"
+    r"([^\s,;)\]]+(?: +(?:/ *|[x×*] *(?=\d))[^\s,;)\]]+)*)",
+    re.I,
+)
+# A peak may be stated in another unit than the samples'.
+_PEAK = re.compile(r"\b(?:peak|max|maximum|pga|picco|massim\w)\b[^\n,;]*", re.I)
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*(.*?)\s*[)\]]")
 _KINDS = {
     "time": r"t|times?|tempo|secs?|seconds",
@@ -60,11 +75,7 @@ def layout_of(text: str) -> Layout | None:
     width = len(_cells(lines[first + 1][0], delimiter))
     count = dt = NAN
     sizes = re.fullmatch(rf"\s*(\d+)[\s,;]+({_NUMBER})\s*", lines[first][0])
-    if (
-        width == 1
-        and sizes
-        and len(_cells(lines[first][0], delimiter)) + lines[first][0].count(".") > 1
-    ):
+    if sizes and _are_sizes([_cells(line[0], delimiter) for line in lines[first : first + 3]]):
         count, dt = float(sizes[1]), values.number_of(sizes[2], "the interval")
         header, first = [line[0] for line in lines[:first]], first + 1
     else:
@@ -74,16 +85,46 @@ def layout_of(text: str) -> Layout | None:
         first = are_rows.index(True)
     above = "\n".join(header)
     if interval := _INTERVAL.search(above):
-        is_ms = "ms" in ((interval[1] or "").lower(), (interval[3] or "").lower())
-        dt = values.number_of(interval[2], "the interval") / (1000 if is_ms else 1)
+        size, divisor = (values.number_of(x or "1", "the interval") for x in interval.group(2, 3))
+        # The word after the number may begin another statement.
+        unit = interval[1] or (interval[4] if _is_time_unit(interval[4]) else "")
+        dt = in_seconds(size / (divisor or NAN), unit)
+    units = _UNIT.findall(_PEAK.sub("", above))
     return Layout(
         start=lines[first].start(),
         delimiter=delimiter,
         columns=_columns(header, width),
         count=count,
         dt=dt,
-        unit=next((unit for unit in _UNIT.findall(above) if _order_of(unit) is not None), ""),
+        unit=next((unit for unit in units if _order_of(unit) is not None), ""),
     )
+
+
+def in_seconds(interval: float, unit: str) -> float:
+    """NaN if the unit is not one of time, or if there is none and it may not be seconds."""
+    if not unit:
+        return interval if interval <= _LONGEST_BARE_INTERVAL * 1.001 else NAN
+    sizes = (size for names, size in _SECONDS.items() if re.fullmatch(names, unit, re.I))
+    return interval * next(sizes, NAN)
+
+
+def _is_time_unit(unit: str) -> bool:
+    return in_seconds(1, unit) > 0
+
+
+def _are_sizes(rows: list[list[str]]) -> bool:
+    """Whether the first is the count and the interval, above samples with or without times."""
+    if len(rows[1]) == 1:
+        return len(rows[0]) + rows[0][0].count(".") > 1
+    if [len(row) for row in rows] != [2, 2, 2]:
+        return False
+    try:
+        count, dt, first, second = (
+            values.number_of(x, "") for x in (*rows[0], rows[1][0], rows[2][0])
+        )
+    except BadRecord:
+        return False
+    return count > second and math.isclose(second - first, dt, rel_tol=0.05)
 
 
 def _is_row(line: str) -> bool:
@@ -99,7 +140,11 @@ def _delimiter(rows: list[str]) -> str:
             return mark
     # With no point in sight, a comma between digits is a decimal mark, unless a number has two.
     is_decimal = "." not in body and not re.search(r',[-+\s"]|,[^\s,]*,', body)
-    return "," if "," in body and not is_decimal else ""
+    # Or unless what comes before it counts the rows.
+    pairs = re.findall(r"(?m)^ *(\d+),(\d+) *$", body)
+    steps = {int(b[0]) - int(a[0]) for a, b in itertools.pairwise(pairs)}
+    is_counted = len(pairs) == len(rows) and len(steps) == 1 and min(steps) > 0
+    return "," if "," in body and (is_counted or not is_decimal) else ""
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -120,18 +165,18 @@ def _columns(header: list[str], width: int) -> list[Column]:
     units = [""] * width
     for line in reversed(header[-3:]):
         line = line.strip().lstrip("#%!").replace('"', "").strip()
+        # pandas and R leave the header of their row numbers blank.
+        if re.match("[,;]", line):
+            line = f"index{line}"
         splits = (
             re.split(x, line)
             for x in (r" *[\t,;|] *", r"\s\s+(?![(\[])", r"\s+(?![(\[])|(?<=[)\]])\s+")
         )
         cells = next((x for x in ([*filter(None, x)] for x in splits) if len(x) == width), None)
-        if cells is None or re.search("[=:]", line):
+        if cells is None or re.search("[=:]", line) or _PEAK.search(line):
             continue
         bare = [cell.strip("()[] ") for cell in cells]
-        if (
-            all(x.lower() in ("s", "sec", "ms") or _order_of(x) is not None for x in bare)
-            and width > 1
-        ):
+        if width > 1 and all(_is_time_unit(x) or _order_of(x) is not None for x in bare):
             units = bare
             continue
         return [_column(cell, unit) for cell, unit in zip(cells, units, strict=True)]
@@ -147,12 +192,16 @@ def _column(cell: str, unit: str) -> Column:
     # As in time_s and acc_m_s2.
     for cut in range(1, len(words)):
         ending = "/".join(words[cut:])
-        if not unit and (_order_of(ending) is not None or ending in ("s", "ms")):
+        is_time = _is_time_unit(ending) and ending != "S"  # which is south
+        if not unit and (is_time or _order_of(ending) is not None):
             words, unit = words[:cut], ending
             break
     kinds = (x for x, mark in _KINDS.items() if re.fullmatch(mark, words[0], re.I))
     kind, order = next(kinds, ""), _order_of(unit)
-    if order is not None:
+    # Ahead of the others, since ms may also be read as m/s.
+    if _is_time_unit(unit) and kind in ("", "time"):
+        kind = "time"
+    elif order is not None:
         kind = (
             "acceleration"
             if order == 2 and kind != "frequency"
@@ -160,8 +209,6 @@ def _column(cell: str, unit: str) -> Column:
             if order == 2
             else "other"
         )
-    elif unit.lower() in ("s", "sec", "ms") and not kind:
-        kind = "time"
     named = [
         x
         for x in words

@@ -19,7 +19,7 @@ from itagmpe.waveforms.records import NAN, BadRecord, Event, Station, doubt, is_
 FORMAT = "plain columns"
 SKIPPED = "skip"
 _RAW = "plain columns are taken as raw, and filtered; --processed measures them as they are"
-_SECONDS = {"": 1.0, "s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "secondi": 1.0, "ms": 1e-3}
+_OWN_COMPONENTS = "its own components are used, and not those of --components"
 # Of an interval. Rounding moves a printed time less than this, and a missing row more.
 _TIME_TOLERANCE = 0.25
 
@@ -64,14 +64,19 @@ def read_headers(source: Source, told: Told) -> list[Header]:
     dt = _time_step(columns, samples)
     dt = dt if is_known(dt) else layout.dt
     if not (is_known(dt) or is_known(told.dt)):
-        cause = "it gives no sampling interval, and no time in equal steps; give --dt"
+        cause = "it gives no sampling interval or equal steps of time in a known unit; give --dt"
         raise BadRecord("bad header", cause)
     if abs(dt / told.dt - 1) > 1e-3:
         notes.append("its own sampling interval is used, and not that of --dt")
     dt = dt if is_known(dt) else told.dt
     check_series(len(samples), dt)
     headers = []
-    for index, name in _components(columns, told.components).items():
+    names = _components(columns, told.components)
+    stated = {index: columns[index].component for index in names}
+    if _contradicts(list(stated.values()), list(names.values())):
+        names = stated
+        notes.append(_OWN_COMPONENTS)
+    for index, name in names.items():
         unit = columns[index].unit or layout.unit or told.units
         if not unit or unit == values.COUNTS:
             cause = "it states no unit; give --units, such as g or m/s2"
@@ -112,9 +117,10 @@ def _time_step(columns: dict[int, Column], samples: Array) -> float:
         del columns[index]
         # Whole numbers with no unit may be milliseconds, or count the samples.
         if column.kind != "counter" and (column.unit or (times != np.round(times)).any()):
-            if column.unit.lower() not in _SECONDS:
+            dt = column_layout.in_seconds(step, column.unit)
+            if column.unit and not is_known(dt):
                 raise BadRecord("unknown units", f"its time is in {column.unit!r}, not s or ms")
-            return float(f"{step * _SECONDS[column.unit.lower()]:.9g}")
+            return float(f"{dt:.9g}")
     return NAN
 
 
@@ -136,6 +142,16 @@ def _components(columns: dict[int, Column], told: Sequence[str]) -> dict[int, st
             f"{SKIPPED} for one that is not an acceleration",
         )
     return names
+
+
+def _contradicts(stated: Sequence[str], told: Sequence[str]) -> bool:
+    """Whether headers name every component, and give one another axis. X and Y give none."""
+
+    def axis(name: str) -> tuple[float, ...]:
+        return tuple(filter(is_known, values.orientation_of(name)[1:]))
+
+    is_whole = len(set(stated) - {""}) == len(stated)
+    return is_whole and any(axis(x) not in ((), axis(y)) for x, y in zip(stated, told, strict=True))
 
 
 def _as_component(header: Header, name: str) -> Header:
@@ -192,9 +208,11 @@ def _in_order(headers: Sequence[Header], names: Sequence[str]) -> Iterator[Heade
     stems = [header.source.stem for header in headers]
     record = values.common_start(stems) or stems[0]
     pairs = ", ".join(f"{stem} is {name}" for stem, name in zip(stems, names, strict=True))
+    notes = [f"by their order, {pairs}"] if len(names) > 1 else []
+    if _contradicts(stated := [header.channel for header in headers], names):
+        names, notes = stated, [doubt(_OWN_COMPONENTS)]
     for header, name in zip(headers, names, strict=True):
-        if len(names) > 1:
-            header = replace(header, notes=(*header.notes, f"by their order, {pairs}"))
+        header = replace(header, notes=(*header.notes, *notes))
         yield _as_record(_as_component(header, name), record, headers[0].source.name)
 
 
