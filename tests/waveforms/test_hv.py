@@ -185,3 +185,14 @@ def test_the_path_may_follow_the_two_frequencies(tmp_path):
     out = ["--no-report", "--out", str(tmp_path / "out")]
     assert main(["hv", "--frequencies", "1", "10", str(path), *out]) == 0
     assert pd.read_csv(tmp_path / "out/hv.csv").frequency.max() == pytest.approx(10)
+
+
+@pytest.mark.parametrize("damage", ["cut", "zeroed"])
+def test_a_damaged_block_of_noise_costs_only_its_windows(tmp_path, damage):
+    noise = amplified(np.random.default_rng(0).normal(0, 1000, 36_000))
+    path = write_stream(tmp_path / "noise", zip(("HHE", "HHN", "HHZ"), noise, strict=True))
+    data = path.read_bytes()
+    path.write_bytes(data[:-1000] if damage == "cut" else data[:5000] + bytes(100) + data[5100:])
+    curve = itagmpe.hv(path)
+    assert curve.hv.to_numpy() == pytest.approx(resonance(curve.frequency), rel=0.04)
+    assert curve.attrs["peaks"][0]["windows"] == 5

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from recordings import (
     DT,
+    QUAKEML,
     SQUARE,
     motion,
     only_row,
@@ -108,6 +109,39 @@ def test_a_fill_after_the_earthquake_is_cut_off(tmp_path):
     write_dyna(tmp_path / "b", filled(sound, 7000, 7700, "tilted"), **RAW)
     expected, row = (only_row(tmp_path / name, band=(0.2, 40)) for name in "ab")
     assert [row.U_pga, row.U_pgd] == pytest.approx([expected.U_pga, expected.U_pgd], rel=0.02)
+
+
+@pytest.mark.parametrize("damage", ["gap", "truncated"])
+def test_samples_that_are_missing_after_the_earthquake_cost_nothing(tmp_path, damage):
+    ground = motion(seconds=150)
+    pieces = list(zip(("HNE", "HNN", "HNZ"), ground * 1e4, strict=True))
+    if damage == "gap":
+        pieces[1:2] = [("HNN", ground[1, :9000] * 1e4), ("HNN", ground[1, 9500:] * 1e4, 95.0)]
+    path = write_stream(tmp_path / "counts", pieces)
+    if damage == "truncated":
+        path.write_bytes(path.read_bytes()[:-100])
+    (tmp_path / "station.xml").write_text(stationxml())
+    with pytest.raises(ValueError, match=damage):  # Nothing says yet when the earthquake ends.
+        itagmpe.process(tmp_path)
+    (tmp_path / "event.xml").write_text(QUAKEML)
+    assert pgas(only_row(tmp_path, band=(0.1, 39))) == pytest.approx(peaks(ground), rel=0.01)
+
+
+@pytest.mark.parametrize("sensor", ["HN", "HG"])
+def test_an_accelerometers_bare_gain_from_velocity_is_refused(tmp_path, sensor):
+    axes = [(sensor + code[2], *angles) for code, *angles in SQUARE]
+    write_stream(tmp_path / "counts", zip((x[0] for x in axes), MOTION * 1e4, strict=True))
+    (tmp_path / "station.xml").write_text(stationxml(axes, unit="M/S"))
+    with pytest.raises(ValueError, match="stated from velocity"):
+        itagmpe.process(tmp_path)
+    assert "and is used so" in notes_of(itagmpe.process(tmp_path, keep="wrong-gain"))
+
+
+@pytest.mark.parametrize(("units", "is_noted"), [("mm/s2", True), ("gal", False)])
+def test_units_that_overrule_esms_name_are_noted(tmp_path, units, is_noted):
+    write_stream(tmp_path / "XX.AAA..HNE.E1.ACC.MP.mseed", [("HNE", MOTION[0])], dtype="f4")
+    notes = notes_of(itagmpe.process(tmp_path, units=units))
+    assert ("its file states cm/s2" in notes) == is_noted
 
 
 GEOPHONE = 2 * np.pi * np.array([-0.7 + 0.714j, -0.7 - 0.714j])

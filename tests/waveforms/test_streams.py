@@ -71,8 +71,9 @@ def test_a_spike_that_only_the_correction_shows(tmp_path):
     counts = np.sin(2 * np.pi * time) * np.exp(-(((time - 30) / 3) ** 2)) * np.full((3, 1), 1e6)
     counts += np.random.default_rng(0).normal(0, 3, counts.shape)
     counts[0, 4500:] += 1e5
+    axes = [(f"HH{code[2]}", *angles) for code, *angles in SQUARE]
     with pytest.raises(ValueError, match=r"once corrected: a spike at 4[45]"):
-        itagmpe.process(station(tmp_path, counts, unit="M/S", gain=1e8), band=BAND)
+        itagmpe.process(station(tmp_path, counts, axes, unit="M/S", gain=1e8), band=BAND)
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,8 @@ import numpy as np
 from itagmpe.arrays import Array
 from itagmpe.waveforms.grouping import Channel, Pending
 from itagmpe.waveforms.instrument import Response
-from itagmpe.waveforms.reading import scanning, streams, values
-from itagmpe.waveforms.reading.header import Series, check_length
+from itagmpe.waveforms.reading import sac, scanning, streams, values
+from itagmpe.waveforms.reading.header import Header, Series, check_length
 from itagmpe.waveforms.records import BadRecord, Component, Record, doubt, is_known
 from itagmpe.waveforms.screening import GAP
 
@@ -48,7 +48,10 @@ def _series(channel: Channel, span: tuple[float, float]) -> Series:
     if len(pieces) > 1:
         jump, at = pieces[1].start - pieces[0].end, pieces[0].end - pieces[0].start
         kind = "a gap" if jump > 0 else "an overlap, with different samples,"
-        raise BadRecord(GAP, f"{header.source.name}: {kind} of {abs(jump):.2f} s after {at:.2f} s")
+        cause = f"{kind} of {abs(jump):.2f} s after {at:.2f} s"
+        if jump <= 0 or len(pieces[0].samples) < 2:
+            raise BadRecord(GAP, f"{header.source.name}: {cause}")
+        return replace(pieces[0], fault=BadRecord(GAP, cause))
     if not pieces or len(pieces[0].samples) < 2:
         raise BadRecord(GAP, f"{header.source.name}: it has no samples at the record's time")
     return pieces[0]
@@ -66,6 +69,8 @@ def response_of(channel: Channel, samples: Array, units: str) -> Response | None
         note = ""
         if response is not None and is_whole:
             note = f"its samples are whole, and yet --units says {units}: no response is removed"
+        elif _states_another_unit(header, units):
+            note = f"its file states {header.unit}, and yet it is taken in the {units} of --units"
         return replace(Response.of_unit(*values.unit_of(units)), note=doubt(note))
     if header.unit and not (response is not None and is_whole):
         return replace(Response.of_unit(*values.unit_of(header.unit)), note=header.unit_note)
@@ -77,6 +82,12 @@ def response_of(channel: Channel, samples: Array, units: str) -> Response | None
         f"{header.source.name}: its samples are not counts; give --units, or --units counts if "
         "the response is still in them",
     )
+
+
+def _states_another_unit(header: Header, units: str) -> bool:
+    """SAC's is passed over: it is often wrong, and its own note offers the flag."""
+    is_stated = bool(header.unit) and header.format != sac.FORMAT
+    return is_stated and not np.allclose(values.unit_of(header.unit), values.unit_of(units), atol=0)
 
 
 def _steps_by_counts(samples: Array) -> bool:

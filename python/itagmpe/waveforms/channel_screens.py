@@ -12,8 +12,8 @@ from itagmpe.waveforms.own_time import expected_end
 from itagmpe.waveforms.records import BadRecord, Record
 
 _FEWEST_SAMPLES = 50
-# The second letter of a channel's code, in SEED.
-_ACCELEROMETER, _VELOCIMETER = "N", "H"
+# The second letter of a channel's code, in SEED. G, a gravimeter's, is given to accelerometers too.
+_ACCELEROMETERS, _VELOCIMETER = ("N", "G"), "H"
 
 
 def screen_whole(
@@ -30,19 +30,34 @@ def screen_whole(
         )
 
 
+def before_any_break(found: Examination, loaded: Sequence[Loaded], may_cut: bool) -> list[Loaded]:
+    """The channels up to samples that are missing after the earthquake. Others are refused."""
+    breaks = [
+        (each, len(each.series.samples), each.series.fault) for each in loaded if each.series.fault
+    ]
+    return _before(found, loaded, breaks, may_cut)
+
+
 def before_any_fill(found: Examination, loaded: Sequence[Loaded], may_cut: bool) -> list[Loaded]:
     """The channels up to a filled gap that follows the earthquake. Any other gap is refused."""
+    fills = ((each, screening.first_fill(each.series.samples, each.series.dt)) for each in loaded)
+    return _before(found, loaded, [(each, *fill) for each, fill in fills if fill], may_cut)
+
+
+def _before(
+    found: Examination,
+    loaded: Sequence[Loaded],
+    faults: Sequence[tuple[Loaded, int, BadRecord]],
+    may_cut: bool,
+) -> list[Loaded]:
+    """Each fault has its channel, and the first sample that it spoils."""
     record, kept = found.record, []
-    s = windows.timed_arrivals(record)[1]
-    for each in loaded:
-        series = each.series
-        if fill := screening.first_fill(series.samples, series.dt):
-            place, error = fill
-            time = series.start - record.start + place * series.dt
-            if not (may_cut and time > expected_end(record, s)):
-                raise BadRecord(error.reason, f"{each.name}: {error}")
-            found.note("a gap follows its earthquake, and it is cut there")
-            kept.append(time)
+    for each, place, error in faults:
+        time = each.series.start - record.start + place * each.series.dt
+        if not (may_cut and time > expected_end(record, windows.timed_arrivals(record)[1])):
+            raise BadRecord(error.reason, f"{each.name}: {error}")
+        found.note("a gap follows its earthquake, and it is cut there")
+        kept.append(time)
     return [_until(each, record.start + min(kept)) for each in loaded] if kept else list(loaded)
 
 
@@ -68,11 +83,14 @@ def believed(found: Examination, loaded: Loaded, response: Response | None) -> R
         found.refuse(screening.WRONG_GAIN, f"{header.channel}: {response.fault}; {hint}")
         found.doubt(f"{response.fault}, and the overall sensitivity is used")
     kind = header.channel[1] if len(header.channel) == 3 and response.is_counts else ""
-    if kind == _ACCELEROMETER and response.order < 2 and response.is_flat_to_zero:
+    if kind in _ACCELEROMETERS and response.order < 2 and response.is_flat_to_zero:
         stated = "displacement" if response.order == 0 else "velocity"
         conflict = f"its code is an accelerometer's, but its response is stated from {stated}"
         # A bare gain has no shape to bear out the code.
         if (response.gains == response.gains[0]).all():
+            found.refuse(
+                screening.WRONG_GAIN, f"{header.channel}: {conflict}; check its input unit"
+            )
             found.doubt(f"{conflict}, and is used so; check its input unit")
         else:
             found.doubt(f"{conflict}; it is flat to 0 Hz, and is taken as from acceleration")

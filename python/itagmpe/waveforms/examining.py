@@ -9,6 +9,7 @@ import numpy as np
 from itagmpe.waveforms import assembling, gain, screening, windows
 from itagmpe.waveforms.assembling import Loaded
 from itagmpe.waveforms.channel_screens import (
+    before_any_break,
     before_any_fill,
     believed,
     screen_part,
@@ -62,6 +63,7 @@ def _examine(found: Examination) -> None:
     found.unit = "as recorded" if headers[0].is_stream else found.unit
     for each in loaded:
         found.note(each.series.note)
+    loaded = before_any_break(found, loaded, may_cut=not is_processed)
     if not is_simulated:
         screen_whole(found, loaded, responses)
         loaded = before_any_fill(found, loaded, may_cut=not is_processed)

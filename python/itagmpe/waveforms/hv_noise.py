@@ -106,7 +106,7 @@ def _calm(windows: Sequence[dict[str, Array]], dt: float, most: float) -> list[d
 
 def _pieces(channel: Channel, span: tuple[float, float]) -> list[Series]:
     if channel.header.is_stream:
-        return streams.read_pieces(channel.headers, span)
+        return streams.read_pieces(channel.headers, span, skips_damage=True)
     series = scanning.read_series(channel.header)
     return [replace(series, start=series.start if math.isfinite(series.start) else 0.0)]
 

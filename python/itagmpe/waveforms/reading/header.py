@@ -68,6 +68,8 @@ class Series:
     dt: float
     start: float = NAN
     note: str = ""
+    # Why it ends where it does, if samples are missing after it.
+    fault: BadRecord | None = None
 
     @property
     def end(self) -> float:

@@ -9,6 +9,7 @@ import re
 import struct
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -96,6 +97,8 @@ def read_headers(source: Source) -> Iterator[Header | BadRecord]:
     for codes, found in channels.items():
         blocks = _Blocks(np.array(found.places), found.is_cut)
         note = "its miniSEED holds bytes that are no block; samples may be missing at its end"
+        notes = [doubt(note)] if found.precedes_junk else []
+        cut = ["its miniSEED ends within a block, which is left out"] if found.is_cut else []
         try:
             if not found.places:
                 raise traces.damaged(FORMAT, "it has no whole block")
@@ -103,26 +106,45 @@ def read_headers(source: Source) -> Iterator[Header | BadRecord]:
             for trace in traces.read_traces(own, FORMAT, "MSEED", headonly=True):
                 if traces.is_motion(trace.stats, is_free_text=False):
                     header = traces.header_of(source, FORMAT, trace.stats, blocks)
-                    yield replace(header, notes=(doubt(note),)) if found.precedes_junk else header
+                    yield replace(header, notes=(*notes, *cut)) if notes or cut else header
         except BadRecord as error:
             name = " ".join(codes[:10].decode("ascii", "replace").split())
             yield BadRecord(error.reason, f"{error} (in {name})" if name else str(error))
 
 
-def read_pieces(headers: Sequence[Header], span: tuple[float, float]) -> list[Series]:
+def read_pieces(
+    headers: Sequence[Header], span: tuple[float, float], skips_damage: bool = False
+) -> list[Series]:
     """Decodes the channel that these stretches of one file belong to."""
     pieces = []
     for blocks in {id(header.part): header.part for header in headers}.values():
         own = [header for header in headers if header.part is blocks]
         start, end, dt = own[0].start, max(header.end for header in own), own[0].dt
-        if blocks.is_cut and span[1] >= end - dt:
-            raise traces.damaged(FORMAT, "its last block is not whole")
         limits = {}
         if span[0] > start + 60 or span[1] < end - 60:
             from obspy import UTCDateTime
 
             limits = {"starttime": UTCDateTime(span[0] - dt), "endtime": UTCDateTime(span[1] + dt)}
         data = own[0].source.read_parts(blocks.places.tolist())
-        stream = traces.read_traces(data, FORMAT, "MSEED", **limits)
-        pieces += [traces.series_of(x) for x in stream if x.data.dtype.kind in "iuf"]
+        found = _decoded(data, limits, skips_damage)
+        if found and blocks.is_cut and span[1] >= end - dt:
+            fault = traces.damaged(FORMAT, "its last block is not whole")
+            found[-1] = replace(found[-1], fault=fault)
+        pieces += found
     return pieces
+
+
+def _decoded(data: bytes, limits: dict[str, Any], skips_damage: bool) -> list[Series]:
+    """To skip damage, it halves the blocks until those that cannot be decoded stand alone."""
+    try:
+        stream = traces.read_traces(data, FORMAT, "MSEED", **limits)
+    except BadRecord:
+        if not skips_damage:
+            raise
+        middle = 0
+        while 2 * (end := middle + _length(data, middle)) <= len(data):
+            middle = end
+        middle = middle or _length(data, 0)
+        halves = (data[:middle], data[middle:]) if middle < len(data) else ()
+        return [piece for half in halves for piece in _decoded(half, limits, skips_damage)]
+    return [traces.series_of(x) for x in stream if x.data.dtype.kind in "iuf"]

@@ -12,12 +12,17 @@ from itagmpe.waveforms.reading.header import Header, Series
 from itagmpe.waveforms.records import BadRecord
 
 _READERS: dict[str, Callable[[Sequence[Header], tuple[float, float]], list[Series]]] = {
-    module.FORMAT: module.read_pieces for module in (miniseed, sac, saf, tromino, objects)
+    module.FORMAT: module.read_pieces for module in (sac, saf, tromino, objects)
 }
 
 
-def read_pieces(headers: Sequence[Header], span: tuple[float, float]) -> list[Series]:
-    """Returns one channel's samples within the span, in order: one piece unless there are gaps."""
+def read_pieces(
+    headers: Sequence[Header], span: tuple[float, float], skips_damage: bool = False
+) -> list[Series]:
+    """Returns one channel's samples within the span, in order: one piece unless there are gaps.
+
+    With `skips_damage`, a block of miniSEED that cannot be decoded is a gap too.
+    """
     by_source = collections.defaultdict(list)
     for header in headers:
         if header.end >= span[0] and header.start <= span[1]:
@@ -25,7 +30,10 @@ def read_pieces(headers: Sequence[Header], span: tuple[float, float]) -> list[Se
     pieces = []
     for source, own in by_source.items():
         try:
-            whole = _READERS[own[0].format](own, span)
+            if own[0].format == miniseed.FORMAT:
+                whole = miniseed.read_pieces(own, span, skips_damage)
+            else:
+                whole = _READERS[own[0].format](own, span)
         except BadRecord as error:
             raise BadRecord(error.reason, f"{source.name}: {error}") from None
         pieces += [(_within(each, span), source.name) for each in whole]
@@ -52,7 +60,8 @@ def _joined(pieces: Sequence[tuple[Series, str]]) -> list[Series]:
             and np.array_equal(common, piece.samples[: len(common)], equal_nan=True)
         ):
             samples = np.concatenate([last.samples, piece.samples[len(common) :]])
-            joined[-1] = replace(last, samples=samples), name
+            later = piece if len(samples) > len(last.samples) else last
+            joined[-1] = replace(last, samples=samples, fault=later.fault), name
         elif name != last_name and 2 * len(common) > min(len(last.samples), len(piece.samples)):
             cause = f"{last_name} and {name} hold other samples for the same channel and time"
             raise BadRecord("components", f"{cause}; give each sensor or version by itself")
