@@ -46,6 +46,17 @@ def test_the_verdict_and_its_reason(table, verdict, words):
     assert result.attrs["notes"][: len(lines)] == lines
 
 
+@pytest.mark.parametrize(
+    ("level", "verdict"), [(1, "usable"), (0.25, "doubtful"), (10, "unfit"), (0.1, "unfit")]
+)
+def test_an_amplification_fitted_to_measured_moments_does_not_hide_a_unit(level, verdict):
+    table = table_of()
+    table["mag_type"] = np.where(table["mag"] > 4.3, "Mw", "ML")
+    result = itagmpe.calibrate(table.assign(fourier=level * table["fourier"]), bootstrap=0)
+    assert result.attrs["verdict"] == verdict
+    assert ("as an amplification" in " ".join(result.attrs["verdict_lines"])) == (level != 1)
+
+
 def test_the_ratios_to_ita10_are_those_of_the_region_itself():
     table = itagmpe.calibrate(table_of(), bootstrap=0).attrs["tables"]["against_ita10"]
     for row in table.query("imt == 'PGA'").itertuples():

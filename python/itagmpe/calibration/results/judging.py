@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from itagmpe.calibration.ita10 import against_ita10
-from itagmpe.calibration.parameters import LEVEL, SIGNIFICANT, SLOPE, model_options
+from itagmpe.calibration.parameters import AMPLIFICATION, LEVEL, SIGNIFICANT, SLOPE, model_options
 from itagmpe.calibration.results import departures
 from itagmpe.calibration.results.curves import pga_ratio
 from itagmpe.calibration.spectrum import tradeoffs
@@ -25,6 +25,8 @@ from itagmpe.tabular.notes import counted
 ODD_LEVEL, _UNFIT_LEVEL = 1.4, 5.0
 _ODD_MISS, _UNFIT_MISS = 1.5, 5.0
 _ODD_PGA = 1.2
+# Of an amplification that is fitted to measured moments, which real sites do have.
+_ODD_AMPLIFICATION = 3.0
 # Of ln stress drop among the resamples; and in units of magnitude.
 _VAGUE_STRESS_DROP = 0.5
 _ODD_SHIFT, _VAGUE_MW = 0.5, 0.2
@@ -105,6 +107,14 @@ def _level(study: Study) -> Iterator[Doubt]:
         yield Doubt(
             f"The spectra are {short(level, 2)} times what the magnitudes give, and the model is "
             "bent to meet them.",
+            "check the units and mag_type, or hold the level with --fix amplification",
+            is_fatal=factor > _UNFIT_LEVEL,
+        )
+    level = study.values[AMPLIFICATION] if AMPLIFICATION in study.fit.free else 1.0
+    if (factor := max(level, 1 / level)) > _ODD_AMPLIFICATION:
+        yield Doubt(
+            f"The spectra are {short(level, 2)} times what the measured Mw give, and the model "
+            "takes that as an amplification of every site.",
             "check the units and mag_type, or hold the level with --fix amplification",
             is_fatal=factor > _UNFIT_LEVEL,
         )
