@@ -21,6 +21,12 @@ def values(code, periods, **keywords):
     return code_spectrum(code, periods, **keywords)["motion"].to_numpy()
 
 
+def test_an_ag_that_seems_to_be_in_tenths_of_g_is_flagged():
+    assert "divide it by 10" in notes_of(code_spectrum("ntc2018", **NTC | {"ag": 0.94}))
+    # L'Aquila's for 2,475 years.
+    assert "divide it by 10" not in notes_of(code_spectrum("ntc2018", **NTC | {"ag": 0.452}))
+
+
 @pytest.mark.parametrize(
     ("ground", "s", "tc"),
     # With F0·ag = 0.6, and Cc·Tc* for Tc* = 0.36 s.

@@ -303,6 +303,36 @@ def test_station_terms_say_which_sites_took_one(tmp_path):
     assert table.attrs["controlling"]
 
 
+@pytest.mark.parametrize("is_job", [False, True])
+def test_a_sites_own_class_is_the_codes_ground_and_is_flagged_for_the_models(
+    one_point, is_job, tmp_path
+):
+    sites = pd.DataFrame({"lon": [12.9, 13, 13.1], "lat": 43.1, "vs30": [500, 500, 300]})
+    sites["custom_site_id"], sites["ec8"] = (
+        list("xyz"),
+        ["E", "B", "C"] if is_job else ["e*", "", "C"],
+    )
+    keywords = one_point | {"site": None, "sites": sites, "models": "ita10"}
+    if is_job:
+        sites.to_csv(tmp_path / "sites.csv", index=False)
+        placed = {"sites": None, "reference_vs30_value": None, "site_model_file": "sites.csv"}
+        keywords = {"job": jobs.write_job(tmp_path, [ITA10], **placed)}
+    table = itagmpe.hazard(**keywords, return_periods=475, code="ec8", ag=0.2)
+    np.testing.assert_allclose(motions(table, "EC8"), 0.2 * np.array([1.4, 1.2, 1.15]))
+    assert "The EC8 class of x (E) is not that of the Vs30" in notes_of(table)
+
+
+def test_a_model_that_reads_no_vs30_is_flagged(one_point):
+    table = itagmpe.hazard(**one_point | {"vs30": 250}, models=["ita10", "ToroEtAl2002SHARE"])
+    assert any(x.startswith("ToroEtAl2002SHARE reads no Vs30") for x in table.attrs["notes"])
+
+
+def test_a_setting_that_the_engine_passes_over_is_named(tmp_path):
+    job = jobs.write_job(tmp_path, [ITA10], minimum_magnitud=5.5, quantile_hazard_curves=0.5)
+    [note] = (x for x in itagmpe.hazard(job).attrs["notes"] if "no such setting" in x)
+    assert "minimum_magnitud is not used" in note
+
+
 def test_sources_that_exclude_each_other_are_not_disaggregated(tmp_path):
     def rupture(name, lat):
         corners = zip(
@@ -358,6 +388,9 @@ def test_many_sites_get_maps_and_one_that_is_exchanged_is_named(one_point, tmp_p
         ("--site 13 43 --models ita1O", "there is no model 'ita1O'"),
         ("--site 13 43 --models ita10 --weights 1 2", "--weights has 2 values, for 1 model"),
         ("--site 13 43 --models ita10 --param truncation_level=x", "truncation_level"),
+        ("--site 13 43 --models ita10 --param truncation=1", "did you mean truncation_level?"),
+        ("--site 13 43 --site 13 43 --models ita10", "one place twice"),
+        ("--site 13 43 --models ita10 --set ec8=F", "A to E"),
         ("--site 13 43 --models ita10 --vs30 0.5", "vs30 is 0.5"),
         ("--site 13 43 --models ita10 --code ntc2018", "needs --ag, --f0 and --tc-star"),
         ("--site 13 43 --models ita10 --ground C", "add --code"),
@@ -387,6 +420,14 @@ def test_a_refusal_is_one_line_that_names_the_cause(one_point, words, cause, tmp
 def test_a_job_that_cannot_be_shown_is_refused(settings, keywords, cause, tmp_path):
     with pytest.raises(ValueError, match=cause):
         itagmpe.hazard(jobs.write_job(tmp_path, [ITA10], **settings), **keywords)
+
+
+def test_the_importance_factor_on_a_longer_return_period_is_flagged(one_point):
+    code = {"code": "ec8", "ag": 0.3, "importance": 1.4}
+    notes = notes_of(itagmpe.hazard(**one_point, models="ita10", return_periods=975, **code))
+    assert "counts twice" in notes
+    assert "taken to be those of 975 years" in notes
+    assert "counts twice" not in notes_of(itagmpe.code_spectrum(**code))
 
 
 def test_the_command_prints_its_table_and_answer(one_point, tmp_path, capsys):

@@ -200,6 +200,18 @@ def test_a_station_with_no_vs30_takes_a_near_sites():
     assert [each["vs30"] for each in table.attrs["stations"]] == [600] * 23 + [222]
 
 
+def test_ground_that_a_model_is_not_given_is_flagged():
+    sites, records = SITES.assign(ec8=["A", "E", "sì", "D"]), pd.read_csv(RECORDS)
+    records["ec8"] = np.where(records["station_id"] == "SYN02", "E", "C")
+    notes = notes_of(scenario(RUPTURE, "ita10", "PGA", sites=sites, flatfile=records))
+    assert "The EC8 class of town (E) is not that of the Vs30" in notes
+    assert "The EC8 class of SYN02 (E) is not" in notes
+
+    on_rock = scenario(RUPTURE, "ToroEtAl2002SHARE", "PGA", vs30=250, spacing=30)
+    assert "reads no Vs30" in notes_of(on_rock)
+    assert "250" not in on_rock.attrs["answer"]
+
+
 def test_a_site_model_gives_hazardlibs_inputs(tmp_path):
     (tmp_path / "sites.xml").write_text(
         '<nrml xmlns="http://openquake.org/xmlns/nrml/0.5"><siteModel>'

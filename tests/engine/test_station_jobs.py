@@ -1,3 +1,4 @@
+import io
 import math
 import pickle
 import re
@@ -23,6 +24,14 @@ AT_STATION = 0.5, math.hypot(0.3, 0.4, 0.16)
 ELSEWHERE = -0.1, math.hypot(0.3, 0.4, 0.52)
 # The station, its mirror image about the source, and rock 10 m from the station.
 SITES = "lon,lat,vs30\n12.9,43.1,500\n12.9,42.9,500\n12.90012,43.1,800\n"
+_NRML = '<nrml xmlns="http://openquake.org/xmlns/nrml/0.5">{}</nrml>'
+EXPOSURE = _NRML.format("""<exposureModel id="e" category="buildings"><description>e</description>
+<conversions><costTypes><costType name="structural" type="aggregated" unit="EUR"/></costTypes>
+</conversions><assets>assets.csv</assets></exposureModel>""")
+VULNERABILITY = _NRML.format("""<vulnerabilityModel id="v" assetCategory="buildings"
+lossCategory="structural"><description>v</description><vulnerabilityFunction id="T" dist="LN">
+<imls imt="PGA">0.001 10</imls><meanLRs>0.0001 1</meanLRs><covLRs>0 0</covLRs>
+</vulnerabilityFunction></vulnerabilityModel>""")
 
 
 def job_in(folder, models=(MODEL,), **settings):
@@ -105,6 +114,31 @@ def test_ground_motion_fields(tmp_path, mode):
         fields.append(in_order(store, table.groupby("sid").sum().drop(columns="eid").iloc[:, 0]))
     assert_allclose(np.log(fields[1] / fields[0]), [0.5, -0.1, -0.1], atol=1e-5)
     assert logged(store, "1 of 3 sites matched")
+
+
+def test_an_event_based_risk_job(tmp_path):
+    """The loss is proportional to PGA, so its ratio to the base model's is the term."""
+    assets = pd.read_csv(io.StringIO(SITES)).drop(columns="vs30")
+    assets = assets.assign(id=list("abc"), taxonomy="T", number=1, structural=1000)
+    assets.to_csv(tmp_path / "assets.csv", index=False)
+    (tmp_path / "exposure.xml").write_text(EXPOSURE)
+    (tmp_path / "vulnerability.xml").write_text(VULNERABILITY)
+    settings = {"calculation_mode": "event_based_risk", "truncation_level": 0}
+    settings |= {"exposure_file": "exposure.xml", "risk_investigation_time": 1}
+    settings |= {"structural_vulnerability_file": "vulnerability.xml", "minimum_intensity": 1e-4}
+    settings |= {"intensity_measure_types_and_levels": None, "ses_per_logic_tree_path": 5}
+    losses = []
+    for model in (ITA10, MODEL):
+        store = run(job_in(tmp_path, [model], **settings))
+        losses.append(store["avg_losses-rlzs/structural"][:, 0])
+    assert_allclose(np.sort(np.log(losses[1] / losses[0])), [-0.1, -0.1, 0.5], atol=1e-4)
+
+
+def test_correlated_fields_are_warned_of_since_the_engine_mixes_the_sites_sigmas(tmp_path):
+    settings = {"calculation_mode": "event_based", "ground_motion_correlation_model": "JB2009"}
+    settings |= {"ground_motion_correlation_params": '{"vs30_clustering": True}'}
+    settings |= {"ses_per_logic_tree_path": 5, "minimum_intensity": 1e-6}
+    assert logged(run(job_in(tmp_path, **settings)), "mixes the sigmas")
 
 
 def test_a_disaggregation(tmp_path):

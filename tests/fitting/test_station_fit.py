@@ -145,6 +145,12 @@ def test_without_coordinates_terms_go_by_name():
     assert llh[ITA10] > llh.drop(ITA10).item() + 0.15
 
 
+def test_a_station_left_out_for_want_of_vs30_is_not_said_to_have_a_term(records):
+    terms = fitted(records.assign(vs30=records["vs30"].mask(records["station_id"] == "S000")))
+    assert "S000" not in set(terms["station_id"])
+    assert "only by the option" not in notes_of(terms)
+
+
 def test_a_fitted_model_can_be_the_base(records, tmp_path):
     base = fit(records, "zm02", fix={"h": 6}, bootstrap=0, out=tmp_path, report=False)
     terms = fitted(records, base=tmp_path)

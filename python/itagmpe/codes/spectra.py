@@ -14,6 +14,8 @@ from itagmpe.codes.shapes import Shape
 from itagmpe.tabular.notes import Notes, Weight, counted, listed
 
 _SLOWEST_GROUND = 100.0
+# In g, the largest of the published grid at each of its return periods.
+_LARGEST_AG = (0.100, 0.120, 0.134, 0.149, 0.165, 0.192, 0.278, 0.403, 0.625)
 _OFF_GRID = (
     "the grid has no nodes in Sardinia, on the smaller islands, at sea or abroad; give the site's "
     "own --ag, --f0 and --tc-star instead"
@@ -52,20 +54,34 @@ def code_spectra(
     vs30: Array,
     return_periods: Sequence[float],
     notes: Notes,
+    classes: Array | None = None,
 ) -> CodeSpectra:
-    """`places` are the sites' (lon, lat), if they are known. A Vs30 may be NaN."""
+    """`places` are the sites' (lon, lat), and `classes` their letters or blanks, if they are known.
+
+    A Vs30 may be NaN, and so may the return period of parameters that are given.
+    """
     if grid is None:
         values = _from_flags(settings, len(vs30), list(return_periods), notes)
     elif places is None:
         raise ValueError("the code's grid needs the site: give --site LON LAT")
     else:
         values = _from_grid(grid, places, return_periods, notes)
-    ground = _ground(settings.ground, vs30, notes)
+    ground = _ground(
+        settings.ground, vs30, np.full(len(vs30), "") if classes is None else classes, notes
+    )
     if EC8 in settings.code:
         notes.add(
             f"EC8 is the type {settings.ec8_type} spectrum of 2004, with its recommended values "
             f"and an importance factor of {settings.importance:g}; a national annex may differ."
         )
+        others = [f"{x:,g}" for x in return_periods if x != 475 and np.isfinite(x)]
+        if settings.importance != 1 and others:
+            notes.add(
+                f"EC8's spectrum for {listed(others)} years has the importance factor on that "
+                "period's own ag. The factor stands for another return period than 475 years, so "
+                "that counts twice.",
+                weight=Weight.CHANGES,
+            )
         if settings.topography != 1:
             notes.add("EC8 is given NTC's topographic factor, by our assumption.")
     notes.add("The codes' formulas were read in transcriptions: we checked no printed page.")
@@ -100,6 +116,8 @@ def _from_flags(settings: CodeSettings, sites: int, periods: list[float], notes:
         columns = [periods.index(475)]
         text = "The code's parameters are taken to be those of 475 years, and of no other period."
         notes.add(text, weight=Weight.CHANGES)
+    elif count == 1 and periods[0] != 475 and np.isfinite(periods[0]):
+        notes.add(f"The code's parameters are taken to be those of {periods[0]:,g} years.")
     if sites > 1:
         text = f"The code's parameters are the same at all {sites:,} sites (see --code-grid)."
         notes.add(text, weight=Weight.CHANGES)
@@ -110,7 +128,24 @@ def _from_flags(settings: CodeSettings, sites: int, periods: list[float], notes:
     if (np.diff(values[0, 0, np.argsort(periods)]) < 0).any():
         order = ", ".join(f"{years:g}" for years in periods)
         raise ValueError(f"--ag must grow with the return period; give it in the order {order}")
+    if NTC in settings.code:
+        _note_tenths(values[0, 0], periods, notes)
     return values
+
+
+def _note_tenths(ag: Array, periods: list[float], notes: Notes) -> None:
+    """A quiet place's ag in g/10, such as Milan's 0.49, is also a number of g."""
+    largest = np.interp(np.log(periods), np.log(RETURN_PERIODS), _LARGEST_AG, right=np.inf)
+    largest = np.where(np.isnan(largest), _LARGEST_AG[-1], largest)
+    if (is_above := ag > 1.1 * largest).any():
+        first = is_above.argmax()
+        years = f" for {periods[first]:,g} years" if np.isfinite(periods[first]) else ""
+        notes.add(
+            f"An ag of {ag[first]:g} g is above any in NTC's grid{years}, whose largest is "
+            f"{largest[first]:.2f} g. If it is from the decree's table, which is in g/10, divide "
+            "it by 10.",
+            weight=Weight.CHANGES,
+        )
 
 
 def _from_grid(grid: Grid, places: Array, return_periods: Sequence[float], notes: Notes) -> Array:
@@ -136,11 +171,14 @@ def _from_grid(grid: Grid, places: Array, return_periods: Sequence[float], notes
     return values
 
 
-def _ground(given: str | None, vs30: Array, notes: Notes) -> Array:
-    is_known = vs30 > 0
+def _ground(given: str | None, vs30: Array, classes: Array, notes: Notes) -> Array:
+    is_known, is_stated = vs30 > 0, classes != ""
     by_vs30 = np.where(is_known, shapes.ground_of(vs30), 0)
     if given is not None:
         index = GROUNDS.index(given)
+        if (is_stated & (classes != given)).any():
+            text = f"The code's spectrum is for ground {given}, and not the sites' own EC8 classes."
+            notes.add(text, weight=Weight.CHANGES)
         # E is a soil like C or D on shallow bedrock, which raises its Vs30, but not to rock's.
         differs = is_known & (by_vs30 == 0 if given == "E" else by_vs30 != index)
         if differs.any():
@@ -152,12 +190,15 @@ def _ground(given: str | None, vs30: Array, notes: Notes) -> Array:
                 weight=Weight.CHANGES,
             )
         return np.full(len(vs30), index)
-    if (vs30[is_known] < _SLOWEST_GROUND).any():
+    if (vs30[is_known & ~is_stated] < _SLOWEST_GROUND).any():
         raise ValueError(
             f"the codes have no ground class for a Vs30 of {vs30[is_known].min():g} m/s, and "
             "ask for a study of the site; name a class with --ground"
         )
-    classes = listed(GROUNDS[index] for index in np.unique(by_vs30))
+    ground = np.where(is_stated, np.searchsorted(GROUNDS, classes), by_vs30)
     cause = "from Vs30, which cannot show class E" if is_known.any() else "for want of a Vs30"
-    notes.add(f"The code's ground is {classes}, {cause} (see --ground).")
-    return by_vs30
+    if is_stated.any():
+        cause = "by each site's EC8 class" + ("" if is_stated.all() else f", or else {cause}")
+    letters = listed(GROUNDS[index] for index in np.unique(ground))
+    notes.add(f"The code's ground is {letters}, {cause} (see --ground).")
+    return ground

@@ -91,6 +91,8 @@ def code_spectrum(
     )
     places = None if site is None else np.array([checked_place(site)])
     years = number_within("return_period", return_period, 1, 1e6, "years")
+    if grid is None:  # the parameters may be those of any period
+        years = np.nan
     nodes = None if grid is None else read_grid(grid)
     spectra = code_spectra(settings, nodes, places, np.array([np.nan]), [years], notes)
     chosen = settings.code[0], one_of("component", component, _COMPONENTS) == "vertical"

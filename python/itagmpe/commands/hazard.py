@@ -165,7 +165,7 @@ def hazard(
     def codes_at(where: Sites, years: Sequence[float], said: Notes) -> CodeSpectra | None:
         if not wanted.code:
             return None
-        return code_spectra(wanted, grid, where.places, where.vs30, years, said)
+        return code_spectra(wanted, grid, where.places, where.vs30, years, said, where.classes)
 
     if out is not None:
         with scratch_in(Path(out)):

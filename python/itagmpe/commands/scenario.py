@@ -16,6 +16,7 @@ from itagmpe.geometry.rupture import Rupture
 from itagmpe.jobs.process import engine_process
 from itagmpe.models.specification import as_list
 from itagmpe.selection.candidates import Candidate, flag_mixtures, load_candidates, trees_of
+from itagmpe.selection.grounds import flag_classes, flag_own_grounds
 from itagmpe.selection.trees import files_named
 from itagmpe.shaking import places, study, tables
 from itagmpe.shaking.conditioning import CORRELATION
@@ -140,6 +141,7 @@ def scenario(
         measures = study.chosen_measures(imts, candidates, notes)
         sources = list(dict.fromkeys(measure.source for measure in measures))
         flag_mixtures(candidates, measures, notes)
+        flag_own_grounds(candidates, notes)
         inputs, words = ground_inputs(candidates)
         _check_ground(settings or {}, inputs)
 
@@ -156,6 +158,9 @@ def scenario(
         targets, recorded_at = with_vs30(targets, recorded_at, chosen.vs30, notes)
         if stations is not None and recorded_at is not None:
             stations = Stations(recorded_at, stations.motions)
+        for each in (targets, recorded_at):
+            if each is not None and "ec8" in each.ground:
+                flag_classes(candidates, each.ground["ec8"], each.ground["vs30"], each.names, notes)
         model = site_model(targets, recorded_at, inputs, words, settings, notes)
 
         if out is None:

@@ -5,12 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from openquake.commonlib import readinput
+from openquake.commonlib.oqvalidation import OqParam
 from openquake.hazardlib import site
 from openquake.hazardlib.calc.filters import upper_maxdist
 from openquake.hazardlib.geo.utils import get_bounding_box
 
 from itagmpe.arrays import Array
 from itagmpe.engine.calculation import engine_errors
+from itagmpe.jobs.ini import read_ini
+from itagmpe.tabular.spelling import suggestion
 
 
 class JobFacts(NamedTuple):
@@ -25,6 +28,15 @@ def job_facts(job: Path) -> JobFacts:
         parameters = readinput.get_oqparam(str(job))
         sites, levels = readinput.get_site_collection(parameters).array, parameters.imtls
         return JobFacts(sites, list(levels), levels.size // len(levels))
+
+
+def unread_settings(job: Path) -> dict[str, str]:
+    """Those that the engine passes over with a line in its log, each with a suggestion."""
+    with engine_errors(job.parent):
+        given = readinput.get_params(str(job)).keys() & read_ini(job).keys()
+    known = {name for name in dir(OqParam) if hasattr(getattr(OqParam, name), "validator")}
+    known |= {*OqParam.ALIASES, *OqParam.KNOWN_INPUTS}
+    return {name: suggestion(name, known) for name in sorted(given - known)}
 
 
 def source_boxes(job: Path) -> tuple[Array, float]:

@@ -37,6 +37,18 @@ def warn_of_conditioning() -> None:
         )
 
 
+def warn_of_correlation(name: str) -> None:
+    """For a model whose φ differs by site: the engine correlates φ·ε, and not ε."""
+    job = callers.job_settings()
+    is_drawn = job is not None and "station_data" not in job.inputs
+    if is_drawn and getattr(job, "ground_motion_correlation_model", None) == "JB2009":
+        warn_once(
+            f"{name}: with JB2009, OpenQuake mixes the sigmas of neighbouring sites. So within "
+            "some kilometres of a station, a site's fields can scatter too little, and the "
+            "station's too much. The medians are right"
+        )
+
+
 def warn_of_cache(name: str, path: object) -> None:
     """The engine's checksum covers the files that a logic tree names, and not those of `gsim`."""
     job = callers.job_settings()

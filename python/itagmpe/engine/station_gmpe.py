@@ -11,6 +11,7 @@ from itagmpe.arrays import Array
 from itagmpe.engine.callers import job_sites
 from itagmpe.engine.gmpe import ItalianGMPE
 from itagmpe.engine.job_log import current_job, warn_once
+from itagmpe.engine.pitfalls import warn_of_correlation
 from itagmpe.engine.site_memory import SiteMemory
 from itagmpe.measures import parse_measure
 from itagmpe.models.specification import Specification
@@ -127,6 +128,8 @@ class WithStationTerms(ItalianGMPE):
         # Then it treats each row alone, fills every value, and can skip tau and phi.
         self.is_row_wise = type(self.base).compute is ItalianGMPE.compute
         self._work = _Work(self._model)
+        if self._model.station is None:
+            warn_of_correlation(NAME)
 
     def compute(
         self,

@@ -28,6 +28,12 @@ def sites_of_job(job: Path, imts: list[str] | None) -> Sites:
     return sites_of_engine(facts.sites)
 
 
+def unread_in(job: Path) -> dict[str, str]:
+    from itagmpe.engine.job_facts import unread_settings
+
+    return unread_settings(job)
+
+
 def run_job(job: Path, request: Request, workers: bool | None) -> tuple[Hazard, Notes]:
     """Only the classical part is run: it stores the ruptures that a disaggregation bins."""
     from itagmpe.engine.calculation import calculate

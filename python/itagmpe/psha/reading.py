@@ -21,6 +21,7 @@ from itagmpe.psha.request import Request, disaggregation_bins, years_of
 from itagmpe.psha.results import Hazard, Model
 from itagmpe.psha.sites import sites_of_engine
 from itagmpe.selection.candidates import Candidate, flag_mixtures, load_candidates
+from itagmpe.selection.grounds import flag_classes, flag_own_grounds
 from itagmpe.tabular.notes import Notes, Weight, counted
 
 # About 200 MB of text.
@@ -40,6 +41,10 @@ def read_hazard(file: Any, request: Request, notes: Notes) -> Hazard:
     groups, models = _models(store, candidates)
     known = [candidates[group[0]] for group in groups]
     components = _flag_mixtures(store, known, models, notes)
+    sites, described = _sites(store, request), [each for each in known if each]
+    if "amplification" not in store.job.inputs:  # there, the models are meant to be on rock
+        flag_own_grounds(described, notes)
+        flag_classes(described, sites.classes, sites.vs30, sites.names, notes)
     for sentence in store.station_matches():
         notes.add(sentence, "model", Weight.CHANGES)
     curves = store.curves(groups)
@@ -55,7 +60,7 @@ def read_hazard(file: Any, request: Request, notes: Notes) -> Hazard:
         )
     crossed = crossing(curves, poes)
     hazard = Hazard(
-        sites=_sites(store, request),
+        sites=sites,
         models=models,
         components=components,
         imts=store.imts,
@@ -84,7 +89,7 @@ def _sites(store: HazardStore, request: Request) -> Any:
         return sites
     if len(sites) != len(request.sites) or not np.allclose(sites.places, request.sites.places):
         return sites  # a --param has put others in their place
-    return replace(sites, ids=request.sites.ids)
+    return replace(sites, ids=request.sites.ids, others=request.sites.others)
 
 
 def _return_periods(

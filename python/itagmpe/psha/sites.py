@@ -13,6 +13,7 @@ from itagmpe.arrays import Array
 from itagmpe.flatfiles.site_tables import FASTEST_VS30, read_site_table
 from itagmpe.geometry.places import checked_place
 from itagmpe.models.description import SLOWEST_VS30
+from itagmpe.selection.grounds import class_letters
 from itagmpe.settings import number_within
 from itagmpe.tabular import aliases
 from itagmpe.tabular.fields import Field
@@ -53,6 +54,11 @@ class Sites:
     def places(self) -> Array:
         return np.column_stack([self.lons, self.lats])
 
+    @property
+    def classes(self) -> Array:
+        """EC8's letters, blank where none is stated."""
+        return class_letters(self.others.get("ec8", np.full(len(self), "")))
+
     def name(self, index: int) -> str:
         lon, lat = self.lons[index], self.lats[index]
         place = f"{abs(lon):g}°{'W' if lon < 0 else 'E'} {abs(lat):g}°{'S' if lat < 0 else 'N'}"
@@ -84,6 +90,8 @@ def read_sites(
             list(map(checked_place, site if is_several and site else [site])), 5
         ).T
         sites = Sites(ids=np.arange(len(lons)), lons=lons, lats=lats, vs30=lons * np.nan)
+        if len(np.unique(sites.places, axis=0)) < len(sites):
+            raise ValueError("--site has one place twice; for another Vs30 there, run it again")
     lacks = np.isnan(sites.vs30)
     if vs30 is not None:
         number_within("vs30", vs30, SLOWEST_VS30, FASTEST_VS30, "m/s")
@@ -121,12 +129,16 @@ def _with_settings(sites: Sites, settings: Mapping[str, Any]) -> dict[str, Array
             value = str(given) if unit is None else float(given)
         except (TypeError, ValueError):
             raise ValueError(f"{name} is {given!r}; it must be a number") from None
+        if name == "ec8" and not class_letters(np.array([value]))[0]:
+            raise ValueError(f"ec8 is {given!r}; it must be one of the letters A to E")
         if unit is not None:
             number_within(name, value, *fields[name].limits, unit)
         own = others.get(name, np.full(len(sites), value, object if unit is None else float))
         others[name] = np.where(is_blank(own), value, own)
     for name in {"vs30measured", "backarc"} & set(others):
         others[name] = np.array([_TRUTHS.get(x.lower(), x) for x in others[name]], object)
+    if "ec8" in others:  # the engine takes the bare capital
+        others["ec8"] = class_letters(others["ec8"]).astype(object)
     return others
 
 
@@ -152,4 +164,5 @@ def sites_of_engine(records: Array) -> Sites:
         ids = np.array([x.decode(errors="replace") for x in records["custom_site_id"]], object)
     vs30 = records["vs30"].astype(float) if "vs30" in names else np.full(len(ids), np.nan)
     lons, lats = (np.round(records[name].astype(float), 5) for name in ("lon", "lat"))
-    return Sites(ids=ids, lons=lons, lats=lats, vs30=vs30)
+    others = {"ec8": records["ec8"]} if "ec8" in names else {}
+    return Sites(ids=ids, lons=lons, lats=lats, vs30=vs30, others=others)

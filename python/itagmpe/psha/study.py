@@ -16,7 +16,7 @@ from itagmpe.psha.new_job import DEFAULTS, copy_sources, new_job
 from itagmpe.psha.request import Request, disaggregation_bins, years_of
 from itagmpe.psha.results import Hazard
 from itagmpe.psha.sites import Sites
-from itagmpe.tabular.notes import Notes, listed
+from itagmpe.tabular.notes import Notes, Weight, listed
 from itagmpe.tabular.reads import note_input
 
 _COMMENT = "Written by itagmpe hazard. To repeat it: ITAGMPE_FAST_HAZARD=1 oq engine --run job.ini"
@@ -113,6 +113,11 @@ class Study:
 
     def _run(self, settings: Mapping[str, object], request: Request) -> Hazard:
         job = write_ini(self.folder / "job.ini", settings, _COMMENT)
+        for name, meant in self.engine.call(in_engine.unread_in, job).items():
+            if name in self.params:
+                raise ValueError(f"--param {name}: the engine has no such setting{meant}")
+            text = f"The job's {name} is not used: the engine has no such setting{meant}."
+            self.notes.add(text, weight=Weight.CHANGES)
         hazard, said = self.engine.call(in_engine.run_job, job, request, self.workers)
         self.notes.extend(said)
         return hazard

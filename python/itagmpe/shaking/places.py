@@ -43,6 +43,9 @@ class Places:
         ground = {name: values[keep] for name, values in self.ground.items()}
         return Places(ids=self.ids[keep], lon=self.lon[keep], lat=self.lat[keep], ground=ground)
 
+    def names(self, which: Array) -> str:
+        return listed(self.ids[which], 3)
+
     def with_vs30(self, vs30: Array) -> "Places":
         return replace(self, ground={**self.ground, "vs30": vs30})
 
@@ -165,9 +168,9 @@ def read_sites(
     fields = [_field(name, name in words) for name in inputs if name not in ("vs30", "ec8")]
     sites = read_site_table(source, notes, columns, fields)
     ground = {"vs30": sites.vs30(notes, vs30)}
-    for name in inputs:
+    for name in dict.fromkeys((*inputs, "ec8")):
         if name != "vs30" and name in sites.table:
-            ground[name] = _column(sites.table, name, name in words)
+            ground[name] = _column(sites.table, name, name in words or name == "ec8")
     lon, lat = sites.lons.round(5), sites.lats.round(5)
     return Places(ids=np.array(sites.ids, object), lon=lon, lat=lat, ground=ground)
 

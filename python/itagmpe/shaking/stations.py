@@ -1,5 +1,6 @@
 """The recordings of the earthquake, a row for each place that has any."""
 
+import contextlib
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -43,6 +44,10 @@ def stations_of(
     ids = records.identifiers("station_id")
     rows = np.array([f"row {row}" for row in records.sheet.rows], object)
     ground = {name: records.given(name) for name in inputs} | {"vs30": records["vs30"]}
+    if "ec8" not in ground:
+        # An archive's other letters often differ from a proxy's Vs30, which would be noise to note.
+        with contextlib.suppress(ValueError):  # no model reads the column
+            ground["ec8"] = np.where(records.given("ec8") == b"E", b"E", b"")
     places = Places(
         ids=rows if ids is None else np.where(ids == "", rows, ids),
         lon=np.where(lon > 180, lon - 360, lon).round(5),

@@ -139,4 +139,6 @@ def answer(study: Study, summary: pd.DataFrame) -> str:
         if row.unit == "degrees":
             text += f", and {row.imt} up to {row.largest_median:.1f}"
     vs30 = np.unique(study.sites.ground["vs30"])
+    if not all("vs30" in each.relation.inputs for each in study.candidates):
+        return f"{text}."
     return text + (f", on ground of {vs30[0]:g} m/s." if len(vs30) == 1 else ", at these sites.")

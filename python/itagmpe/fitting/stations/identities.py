@@ -117,10 +117,17 @@ def _note_identities(
         "The records of a station differ in Vs30, and its term is given the commonest",
         ids[np.unique(station_of[known][differs])],
     )
+
+
+def note_unmatchable(stations: Stations, has_term: Array, notes: Notes) -> None:
+    """After the fit, since a base model that reads Vs30 gives no term to a station without one."""
+    ids = np.array(stations.ids)[has_term]
     for what, values in (("coordinates", stations.lon), ("Vs30", stations.vs30)):
-        lacks = np.isnan(values)
-        which = "The stations have" if lacks.all() else f"Some stations ({lacks.sum():,}) have"
-        say(
-            f'{which} no {what}, so a job takes their terms only by the option station="CODE"',
-            ids[lacks],
-        )
+        if (lacks := np.isnan(values[has_term])).any():
+            which = "The stations have" if lacks.all() else f"Some stations ({lacks.sum():,}) have"
+            notes.add(
+                f'{which} no {what}, so a job takes their terms only by the option station="CODE": '
+                f"{listed(ids[lacks], most=_MOST_NAMED)}.",
+                TOPIC,
+                Weight.CHANGES,
+            )

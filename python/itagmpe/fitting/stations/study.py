@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from itagmpe.arrays import Array
-from itagmpe.fitting.stations.identities import TOPIC
+from itagmpe.fitting.stations.identities import TOPIC, note_unmatchable
 from itagmpe.flatfiles.columns import lacking
 from itagmpe.flatfiles.flatfile import Flatfile
 from itagmpe.measures import Measure
@@ -74,8 +74,10 @@ def fit_measures(
             fits.append(_fit(each, events, names, numbers, len(stations), held, min_records))
         except ValueError as error:
             raise ValueError(f"{each.measure} cannot be given station terms: {error}") from None
-    if not any(each.terms.n_records[:-1].any() for each in fits):
+    has_term = np.asarray(np.any([each.terms.n_records[:-1] for each in fits], axis=0))
+    if not has_term.any():
         raise ValueError(f"no station has {min_records} records; lower --min-records")
+    note_unmatchable(stations, has_term, records.notes)
     _note_doubts(fits, records, held, min_records)
     _note_repeats(events, station_of, stations, records.notes)
     return fits
