@@ -247,8 +247,8 @@ def test_a_large_loss_is_the_first_note_with_its_causes():
 def test_an_unknown_header_that_looks_like_an_input_is_pointed_out():
     frame = frame_of("clean.csv").rename(columns={"rjb": "D_JB", "u_hp": "LowCut", "v_hp": "x"})
     notes = notes_of(rank(frame, ITA10, IMTS))
-    assert "--column rjb='D_JB'" in notes
-    assert "--column u_hp='LowCut'" in notes
+    assert "--column rjb=D_JB" in notes
+    assert "--column u_hp=LowCut" in notes
     assert_scores(rank(frame, ITA10, IMTS, columns={"rjb": "D_JB", "u_hp": "LowCut"}), CLEAN)
 
 

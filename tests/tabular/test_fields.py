@@ -99,7 +99,7 @@ def test_an_unread_header_that_may_matter_comes_first(tmp_path):
     notes = Notes()
     read(tmp_path, "station,owner,vs30measured,vs30 medio\nA,me,1,300\n").note_unread(notes)
     assert [note.weight for note in notes] == [Weight.CHANGES, Weight.ASSUMED]
-    assert "--column vs30=vs30 medio" in notes[0]
+    assert '--column "vs30=vs30 medio"' in notes[0]
     assert "owner and vs30measured" in notes[1]
 
 

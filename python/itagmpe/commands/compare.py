@@ -13,6 +13,7 @@ from itagmpe.comparison.curves import PANEL_DISTANCES, PANEL_PERIODS, Trellis, c
 from itagmpe.comparison.likeness import likeness_of
 from itagmpe.comparison.scoring import score_if_possible
 from itagmpe.flatfiles.reading import Reading, read_flatfile
+from itagmpe.flatfiles.repeats import note_repeats
 from itagmpe.measures import distinct_measures, with_periods
 from itagmpe.selection.candidates import flag_mixtures, inputs_read_by, load_candidates
 from itagmpe.selection.trees import files_named
@@ -133,6 +134,7 @@ def compare(
     records = points = None
     if flatfile is not None:
         records = read_flatfile(flatfile, reading, inputs_read_by(candidates), notes)
+        note_repeats(records)
         points = recordings(records, trellis, candidates)
     elif query or columns or units or rupture or free_field:
         raise ValueError(

@@ -18,6 +18,7 @@ from itagmpe.fitting.stochastic.study import Request
 from itagmpe.fitting.stochastic.unknowns import held_values, prior_of
 from itagmpe.flatfiles.flatfile import Flatfile
 from itagmpe.flatfiles.reading import Reading, read_flatfile
+from itagmpe.flatfiles.repeats import note_repeats
 from itagmpe.measures import PGA
 from itagmpe.tabular.notes import Notes
 from itagmpe.tabular.progress import showing_progress
@@ -136,7 +137,10 @@ def fit(
     reading = Reading(query, columns, units, settings, rupture, free_field, convert_components)
 
     def read(inputs: Iterable[str] = ()) -> Flatfile:
-        return read_flatfile(flatfile, reading, set(inputs), notes)
+        records = read_flatfile(flatfile, reading, set(inputs), notes)
+        if asked.form != STATIONS:  # which names the stations itself
+            note_repeats(records)
+        return records
 
     result: RegressionFit | StochasticFit | StationFit
     with showing_progress():

@@ -8,6 +8,7 @@ import pandas as pd
 from itagmpe.commands.results import with_notes
 from itagmpe.flatfiles.inspection import findings
 from itagmpe.flatfiles.reading import Reading, read_flatfile
+from itagmpe.flatfiles.repeats import note_repeats
 from itagmpe.measures import distinct_measures
 from itagmpe.models.specification import as_list
 from itagmpe.selection.candidates import inputs_read_by, load_candidates
@@ -73,6 +74,7 @@ def inspect(
     inputs = inputs_read_by(candidates)
     reading = Reading(query, columns, units, settings, rupture, free_field, convert_components)
     records = read_flatfile(flatfile, reading, inputs, notes)
+    note_repeats(records)
     records.text_inputs.update(*(each.relation.text_inputs for each in candidates))
     table = pd.DataFrame(findings(records, inputs, measures)).astype({"rows": "Int64"})
     table.attrs.update(

@@ -14,6 +14,7 @@ from itagmpe.comparison.residuals import residuals_frame
 from itagmpe.comparison.scoring import Score, check_comparable, note_if_too_few, score_all
 from itagmpe.flatfiles.flatfile import Flatfile
 from itagmpe.flatfiles.reading import Reading, read_flatfile
+from itagmpe.flatfiles.repeats import note_repeats
 from itagmpe.measures import distinct_measures
 from itagmpe.selection.candidates import (
     Candidate,
@@ -192,6 +193,7 @@ def _score(
     measures = distinct_measures(imts)
     check_comparable(candidates, with_shared_spectrum(measures, candidates))
     records = read_flatfile(source, reading, inputs_read_by(candidates), notes)
+    note_repeats(records)
     if any(measure.is_spectrum for measure in measures):
         periods = sorted({x.measure.period for x in records.keys if x.measure.kind == "SA"})
         if not periods:

@@ -127,7 +127,8 @@ def predicted_by(
 
     inputs, missing = scenarios.inputs_of(candidate)
     for name, rows in missing.items():
-        raise ValueError(f"{place(rows)}{candidate.label} needs {name}")
+        hint = scenarios.hint(name) if isinstance(scenarios, Inputs) else ""
+        raise ValueError(f"{place(rows)}{candidate.label} needs {name}{hint and '. '}{hint}")
     out = candidate.predict(measures, inputs)
     lacking = ~np.isfinite(out[0])
     refused = lacking[[each in named for each in measures]].any(axis=0) | lacking.all(axis=0)

@@ -14,11 +14,11 @@ from typing import Any, NamedTuple
 from itagmpe.flatfiles.cells import unit_of
 from itagmpe.flatfiles.layouts import Column, Layout, Motion, Motions, layouts, recognise
 from itagmpe.tabular import aliases
-from itagmpe.tabular.fields import Field
+from itagmpe.tabular.fields import Field, named_unit
 from itagmpe.tabular.notes import listed
 from itagmpe.tabular.sheet import Sheet, key_of, read_unpicked
 from itagmpe.tabular.spelling import suggestion
-from itagmpe.tabular.units import factor, is_unit
+from itagmpe.tabular.units import factor
 
 # The 2018 ESM flatfile has 23,014 records (Lanzano et al. 2019): about 60 MB, at 2.5 kB each.
 LIMIT_MB = 1000
@@ -135,7 +135,7 @@ def read_columns(
             named[found[0]] = found[1]._replace(key=key_of(header))
         else:
             name = names.get(our_name(ours), ours)
-            quantities[name] = [_renamed(name, header)]
+            quantities[name] = [_renamed(name, header, sheet)]
     columns = Columns(
         layout,
         {name: found for name, found in quantities.items() if found},
@@ -177,17 +177,14 @@ def _by_alias(name: str, keys: Collection[str]) -> list[Column]:
     return []
 
 
-def _renamed(name: str, header: str) -> Column:
+def _renamed(name: str, header: str, sheet: Sheet) -> Column:
     """It keeps its codes, if some layout has it for the same quantity."""
     known = (column for layout in layouts() for column in layout.columns.get(name, ()))
     column = next((x for x in known if x.key == key_of(header)), None)
     if column is None:
-        unit, ending = unit_of(name), key_of(header).partition("_")[2].replace("_", "/")
-        stated = ending if unit and ending and is_unit(ending) else unit
-        try:
-            column = Column(header, unit=stated, factor=factor(stated, unit))
-        except ValueError as error:
-            raise ValueError(f"--column {name}={header}: {error}") from None
+        unit = unit_of(name)
+        stated = named_unit(Field(name, (), unit), header, sheet) or unit if unit else ""
+        column = Column(header, unit=stated, factor=factor(stated, unit))
     return replace(column, after_network=False)
 
 

@@ -14,8 +14,8 @@ from itagmpe.flatfiles.scenarios import Scenarios, first_impossible, is_missing,
 from itagmpe.geometry.rupture import DISTANCES, Rupture
 from itagmpe.selection.candidates import Candidate
 from itagmpe.selection.station_relation import STATION_ID
-from itagmpe.tabular.notes import Notes, Weight, counted
-from itagmpe.tabular.sheet import Sheet, split_unit
+from itagmpe.tabular.notes import Notes, Weight, counted, listed
+from itagmpe.tabular.sheet import Sheet, column_flag, split_unit
 
 _OTHER_SCALES = ("ml", "ms", "mb", "md", "mc", "mj")
 # Without these a result is quietly worse, so a column that may hold one is pointed out.
@@ -129,16 +129,15 @@ class Inputs(Scenarios):
 
     def hint_at(self, *names: str) -> None:
         """Notes an unread column that may hold one of these, if the file has none of them."""
+        self.notes.add(self.hint(*names), "unread", Weight.CHANGES)
+
+    def hint(self, *names: str) -> str:
         if not any(name in self.columns.quantities for name in names):
             for header, name in self.look_alikes.items():
                 if name in names:
-                    self.notes.add(
-                        f"The column {header} is not read. If it holds {name}, pass "
-                        f"--column {name}={header!r}.",
-                        "unread",
-                        Weight.CHANGES,
-                    )
-                    return
+                    flag = column_flag(name, header)
+                    return f"The column {header} is not read. If it holds {name}, pass {flag}."
+        return ""
 
     def inputs_of(self, candidate: Candidate) -> tuple[dict[str, Array], dict[str, Array]]:
         inputs, missing = super().inputs_of(candidate)
@@ -168,7 +167,13 @@ class Inputs(Scenarios):
         ids = self.identifiers(name)
         if ids is None:
             return np.zeros(self.count, int) if name == "event_id" and self.is_one_event else None
-        self._note(self.notes, name, ids == "", "an id of its own for each row")
+        if blank := self.sheet.rows[ids == ""].tolist():
+            self.notes.add(
+                f"No {name} in {len(blank):,} of {self.count:,} rows: each counts as one of its "
+                f"own ({'rows' if blank[1:] else 'row'} {listed(blank, 5)}).",
+                "substitute",
+                Weight.CHANGES,
+            )
         numbers: dict[object, int] = {}
         return np.array([numbers.setdefault(each or i, len(numbers)) for i, each in enumerate(ids)])
 

@@ -1,7 +1,9 @@
 """The one way in which the commands read a flatfile, or a table of scenarios."""
 
+import contextlib
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,7 @@ from itagmpe.flatfiles.units import StatedUnits
 from itagmpe.geometry.rupture import Rupture
 from itagmpe.geometry.rupture_file import read_rupture
 from itagmpe.tabular.notes import Notes, Weight, counted
+from itagmpe.tabular.rows import is_path
 from itagmpe.tabular.text_files import FilePath
 
 _NOT_FREE_FIELD = {
@@ -48,7 +51,9 @@ def read_flatfile(
     units = StatedUnits(reading.units)
     given = reading.rupture
     rupture = given if given is None or isinstance(given, Rupture) else read_rupture(given)
+    source = _file_of(source)
     sheet, columns = read_columns(source, reading.columns, inputs, names_in(reading.query), motions)
+    sheet.note_other_worksheets(notes)
     losses = Losses(len(sheet), notes)
 
     def selected() -> Inputs:
@@ -72,6 +77,14 @@ def read_flatfile(
         for note in rupture.notes:
             notes.add(note)
     return flatfile
+
+
+def _file_of(source: Any) -> Any:
+    """The folder of `process` or `simulate` stands for its flatfile."""
+    with contextlib.suppress(OSError):  # the reader names the cause
+        if is_path(source) and (inside := Path(source, "flatfile.csv")).is_file():
+            return inside
+    return source
 
 
 def _instrumental(records: Inputs, free_field: bool, losses: Losses, notes: Notes) -> Array:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from itagmpe.flatfiles.columns import MotionColumn
 from itagmpe.measures import GRAVITY_M_S2
 from itagmpe.tabular.sheet import Sheet, split_unit
-from itagmpe.tabular.units import spelled
+from itagmpe.tabular.units import spelled, units_within
 
 _ACCELERATIONS = {"g": 1.0, "%g": 0.01, "cm/s2": 0.01 / GRAVITY_M_S2, "m/s2": 1 / GRAVITY_M_S2}
 TO_HAZARDLIB = {
@@ -59,7 +59,8 @@ class StatedUnits:
     def of(self, kind: str, column: MotionColumn, sheet: Sheet) -> Unit:
         header = sheet.headers[column.key]
         where = f"{sheet.name}, column {header}"
-        in_header = split_unit(header)[1]
+        within = units_within(header, next(iter(TO_HAZARDLIB[kind])))
+        in_header = within[-1] if within else split_unit(header)[1]
         in_header = in_header and _checked(kind, in_header, where)
         if in_header and self.stated.get(kind, in_header) != in_header:
             raise ValueError(f"{where}: --units says {self.stated[kind]}; change one of the two")

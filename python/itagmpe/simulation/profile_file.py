@@ -10,7 +10,7 @@ from itagmpe.arrays import Array
 from itagmpe.measures import GRAVITY_M_S2
 from itagmpe.simulation.soil import Profile
 from itagmpe.tabular.fields import ColumnNames, Field, Table, read_fields
-from itagmpe.tabular.notes import Notes
+from itagmpe.tabular.notes import Notes, Weight
 from itagmpe.tabular.rows import is_path
 from itagmpe.tabular.spelling import suggestion
 
@@ -37,6 +37,9 @@ def read_profiles(
     for usual, other in (("density", "unit_weight"), ("damping", "q")):
         if other not in table:
             table.require(usual)
+        elif usual in table:
+            text = f"{table.sheet.name} has both {usual} and {other}; {other} is not used."
+            notes.add(text, "unread", Weight.CHANGES)
     table.note_unread(notes)
     names = table["profile"]
     if "profile" not in table:

@@ -15,11 +15,13 @@ import numpy as np
 from itagmpe.arrays import Array
 from itagmpe.tabular.notes import Notes, Weight, listed
 from itagmpe.tabular.numerals import is_missing
-from itagmpe.tabular.sheet import Sheet, key_of, read_unpicked, split_unit
+from itagmpe.tabular.sheet import Sheet, column_flag, key_of, read_unpicked, split_unit
 from itagmpe.tabular.spelling import suggestion
-from itagmpe.tabular.units import factor, is_unit, spelled
+from itagmpe.tabular.units import factor, is_unit, spelled, units_within
 
 _BRACKETED = re.compile(r"(.+?)_?[(\[](.*)[)\]]")
+# Between a name and its unit.
+_PARTING = re.compile(r"[,:]_?|_(in_)?|/|(?=%)")
 # Our own CSV guards text that a spreadsheet would take for a formula.
 _GUARD = re.compile(r"^'(?=[=+@-])")
 _SHAPED_LIKE_A_CODE = re.compile("[A-Z]{2,3}")
@@ -64,8 +66,9 @@ class Field:
         for rank, header in enumerate(self.headers):
             if key == header:
                 return rank, units
-            if self.unit is not None and key.startswith((f"{header}_", f"{header}/")):
-                suffix = key[len(header) + 1 :].removeprefix("in_").replace("_per_", "_")
+            if self.unit is not None and key.startswith(header):
+                parted = _PARTING.match(key, len(header))
+                suffix = key[parted.end() :].replace("_per_", "_") if parted else ""
                 if suffix and is_unit(suffix := suffix.replace("_", "/")):
                     return rank, [*units, suffix]
         return None
@@ -189,6 +192,7 @@ class Table:
 
     def note_unread(self, notes: Notes) -> None:
         """A header that looks like a field that is absent may change the answer."""
+        self.sheet.note_other_worksheets(notes)
         absent = {
             x: name
             for name, field in self.fields.items()
@@ -199,10 +203,9 @@ class Table:
         for header in self.unread:
             key = key_of(header)
             # `vs30measured` and its like say how a value was got.
-            is_aside = re.search(r"measured$|_(ref|method|type|std|unc|err(or)?)$", key)
-            meant = {
-                name for alias, name in absent.items() if len(alias) > 2 and alias in key.split("_")
-            }
+            is_aside = re.search(r"(?<![)\]])measured$|_(ref|method|type|std|unc|err(or)?)$", key)
+            words = re.split(r"[\W_]+", key)
+            meant = {name for alias, name in absent.items() if len(alias) > 2 and alias in words}
             meant |= {
                 name
                 for alias, name in absent.items()
@@ -212,7 +215,7 @@ class Table:
                 name = min(meant)
                 notes.add(
                     f"{self.sheet.name}: the column {header} is not used (did you mean {name}? "
-                    f"Then give --column {name}={header}).",
+                    f"Then give {column_flag(name, header)}).",
                     "unread",
                     Weight.CHANGES,
                 )
@@ -279,6 +282,24 @@ def read_fields(
     return table
 
 
+def named_unit(field: Field, named: str, sheet: Sheet) -> str | None:
+    """The unit that the header of a column of `--column` states."""
+    key, stated = _named_column(field, named, sheet)
+    return _unit(field, stated, f"{sheet.name}, column {_header(sheet, key)}")
+
+
+def _named_column(field: Field, named: str, sheet: Sheet) -> tuple[str, list[str | None]]:
+    key = key_of(named)
+    # The unit may end a header of any name, as in spessore_km.
+    stem = re.split(r"[_(\[]", key)[0]
+    _, within = replace(field, headers=(stem, key)).match(key) or (0, [])
+    within = [x for x in within if not re.fullmatch(r"[\d.]+", x)]  # a year or a footnote
+    header = _header(sheet, key)
+    if field.unit is not None:
+        within = within or units_within(header, field.unit)
+    return key, [*within, split_unit(named)[1], split_unit(header)[1]]
+
+
 def _header(sheet: Sheet, key: str) -> str:
     return next(header for header in sheet.all_headers if key_of(header) == key)
 
@@ -288,11 +309,7 @@ def _column(
 ) -> tuple[str, list[str | None]] | None:
     """The key of the field's column, and each unit that is stated for it."""
     if named is not None:
-        key = key_of(named)
-        # The unit may end a header of any name, as in spessore_km.
-        stem = re.split(r"[_(\[]", key)[0]
-        _, within = replace(field, headers=(stem, key)).match(key) or (0, [])
-        return key, [*within, split_unit(named)[1], split_unit(_header(sheet, key))[1]]
+        return _named_column(field, named, sheet)
     matches = [(found, header) for header in free if (found := field.match(key_of(header)))]
     if not matches:
         return None

@@ -1,6 +1,7 @@
 """Splits a CSV file, a workbook or a DataFrame into rows of text, and finds the header."""
 
 import csv
+import functools
 import io
 import itertools
 import os
@@ -8,7 +9,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from itagmpe.tabular.text_files import FilePath, decode, read_bytes
 
@@ -18,6 +19,9 @@ Score: TypeAlias = Callable[[Sequence[str]], int]
 
 _ROWS_BEFORE_HEADER = 100
 _LINE = re.compile(r".*\n|.+")
+_SAYS_PER_CENT = re.compile(r"%|per ?cent|pct", re.IGNORECASE)
+# In a cell's format, a quoted or escaped % is mere text.
+_LITERAL = re.compile(r'"[^"]*"|\\.')
 
 
 class Content(str):
@@ -35,26 +39,41 @@ def is_path(source: object) -> bool:
     return isinstance(source, str | os.PathLike)
 
 
+class Opened(NamedTuple):
+    """`worksheets` are the one that is read, then any others that look like such a table."""
+
+    header_row: int
+    rows: Rows
+    worksheets: Sequence[str] = ()
+
+
 def open_rows(source: Any, score: Score, limit_mb: int) -> tuple[int, Rows]:
     """The header's row number, and every row. `score` counts the names that it knows in a row."""
+    opened = open_table(source, score, limit_mb)
+    return opened.header_row, opened.rows
+
+
+def open_table(source: Any, score: Score, limit_mb: int) -> Opened:
     if not is_path(source):
         if not hasattr(source, "itertuples"):
             raise ValueError(f"expected a path or a DataFrame, not {type(source).__name__}")
-        return 0, _frame_rows(source)
+        return Opened(0, _frame_rows(source))
     data = source.data if isinstance(source, Content) else read_bytes(source, limit_mb)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError(f"{source} is an old or encrypted workbook; save it as .xlsx or CSV")
-    if data.startswith(b"PK\x03\x04"):
+    if is_workbook := data.startswith(b"PK\x03\x04"):
         readings = _worksheets(data, source, limit_mb)
     else:
         text = decode(data, source)
-        readings = [lambda d=delimiter: _text_rows(text, d, source) for delimiter in ",;\t|"]  # type: ignore[misc]
-    found = [(_best_header(reading(), score), reading) for reading in readings]
-    (_, _, negated_row), reading = max(found, key=lambda pair: pair[0])
+        readings = {each: functools.partial(_text_rows, text, each, source) for each in ",;\t|"}
+    found = {name: _best_header(reading(), score) for name, reading in readings.items()}
+    best = max(found, key=found.__getitem__)
+    (known, _, negated_row), reading = found.pop(best), readings[best]
     if not negated_row:
         list(itertools.islice(reading(), _ROWS_BEFORE_HEADER))  # raises the cause, if there is one
         raise ValueError(f"{source} is empty")
-    return -negated_row, reading()
+    rivals = [name for name, (count, _, _) in found.items() if count >= max(0.75 * known, 1)]
+    return Opened(-negated_row, reading(), [best, *rivals] if is_workbook else ())
 
 
 def _best_header(rows: Rows, score: Score) -> tuple[int, int, int]:
@@ -92,7 +111,12 @@ def _frame_rows(frame: Any) -> Rows:
         yield number, [str(value).replace("\0", "") for value in values]
 
 
-def _worksheets(data: bytes, path: FilePath, limit_mb: int) -> list[Callable[[], Rows]]:
+def _shows_per_cent(cell: Any) -> bool:
+    """A cell that shows 2% holds 0.02, which a header in per cent would divide again."""
+    return isinstance(cell.value, int | float) and "%" in _LITERAL.sub("", cell.number_format)
+
+
+def _worksheets(data: bytes, path: FilePath, limit_mb: int) -> dict[str, Callable[[], Rows]]:
     import openpyxl
 
     def damaged(error: Exception) -> ValueError:
@@ -101,11 +125,16 @@ def _worksheets(data: bytes, path: FilePath, limit_mb: int) -> list[Callable[[],
     def rows(sheet: Any) -> Rows:
         # Some programs write a wrong size, which would hide rows.
         sheet.reset_dimensions()
-        width = 0
+        width, in_per_cent = 0, set[int]()
         try:
-            for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
-                width = max(width, len(values))
-                cells = ["" if value is None else str(value) for value in values]
+            for number, row in enumerate(sheet.iter_rows(), start=1):
+                width = max(width, len(row))
+                cells = ["" if cell.value is None else str(cell.value) for cell in row]
+                for place in in_per_cent:
+                    if place < len(row) and _shows_per_cent(row[place]):
+                        cells[place] = f"{row[place].value * 100:.15g}"
+                if number <= _ROWS_BEFORE_HEADER and sum(map(bool, cells)) > 1:  # so, no title
+                    in_per_cent |= {i for i, x in enumerate(cells) if _SAYS_PER_CENT.search(x)}
                 yield number, cells + [""] * (width - len(cells))
         except Exception as error:
             raise damaged(error) from None
@@ -115,7 +144,7 @@ def _worksheets(data: bytes, path: FilePath, limit_mb: int) -> list[Callable[[],
         if size <= limit_mb * 10**6:
             with warnings.catch_warnings(action="ignore"):
                 book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return [lambda s=sheet: rows(s) for sheet in book.worksheets]  # type: ignore[misc]
+            return {sheet.title: functools.partial(rows, sheet) for sheet in book.worksheets}
     except Exception as error:  # openpyxl raises whatever its parsers do
         raise damaged(error) from None
     raise ValueError(f"{path} unpacks to more than the limit of {limit_mb} MB; save it as CSV")

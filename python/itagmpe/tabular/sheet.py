@@ -12,8 +12,9 @@ import numpy as np
 
 from itagmpe import _core
 from itagmpe.arrays import Array
+from itagmpe.tabular.notes import Notes, Weight, listed
 from itagmpe.tabular.numerals import PLACEHOLDERS, decimal_marks, is_missing, read_number
-from itagmpe.tabular.rows import is_path, open_rows
+from itagmpe.tabular.rows import is_path, open_table
 
 _UNIT = re.compile(r"(.+?)\s*[(\[]\s*([a-z%°][^()\[\]=]*?)\s*[)\]]")
 _MARK = re.compile("[.,]")
@@ -30,6 +31,12 @@ def split_unit(header: str) -> tuple[str, str | None]:
 
 def key_of(header: str) -> str:
     return split_unit(header)[0]
+
+
+def column_flag(name: str, header: str) -> str:
+    """As any shell takes it."""
+    pair = f"{name}={' '.join(header.split())}"
+    return f"--column {pair}" if re.fullmatch(r"[\w=./-]+", pair) else f'--column "{pair}"'
 
 
 class _Cells(Mapping[str, Sequence[str]]):
@@ -71,6 +78,7 @@ class Sheet:
     rows: Array
     comments: Sequence[tuple[int, Sequence[str]]]
     kept: Array
+    worksheets: Sequence[str]
     places: Mapping[str, int] = field(default_factory=dict)
     missing: Collection[str] = ()
 
@@ -103,6 +111,11 @@ class Sheet:
 
     def where(self, keep: Array) -> "Sheet":
         return replace(self, rows=self.rows[keep], kept=self.kept[keep])
+
+    def note_other_worksheets(self, notes: Notes) -> None:
+        if others := listed(self.worksheets[1:], 8):
+            text = f"{self.name}: only the sheet {self.worksheets[0]} is read, and not {others}."
+            notes.add(text, "unread", Weight.CHANGES)
 
     def error(self, key: str, index: int, cause: object) -> ValueError:
         place = f"column {self.headers[key]}, row {self.rows[index]}"
@@ -168,7 +181,7 @@ def read_sheet(source: Any, is_wanted: Callable[[str], bool], limit_mb: int) -> 
 def read_unpicked(source: Any, is_known: Callable[[str], bool], limit_mb: int) -> Sheet:
     """Under a header with no known key, no rows are read."""
     name = str(source) if is_path(source) else "the DataFrame"
-    header_row, rows = open_rows(
+    header_row, rows, worksheets = open_table(
         source, lambda cells: sum(is_known(key_of(cell)) for cell in cells[:5000]), limit_mb
     )
     comments = []
@@ -200,7 +213,9 @@ def read_unpicked(source: Any, is_known: Callable[[str], bool], limit_mb: int) -
     if is_table and not numbers:
         raise ValueError(f"{name} has no rows below its header")
     everything = np.arange(len(numbers))
-    return Sheet(name, header_row, header, columns, np.array(numbers), comments, everything)
+    return Sheet(
+        name, header_row, header, columns, np.array(numbers), comments, everything, worksheets
+    )
 
 
 def _joined_columns(records: Iterator[Sequence[str]], width: int) -> list[str]:

@@ -1,5 +1,6 @@
 """Units as people spell them in headers, and the factors between them."""
 
+import contextlib
 import math
 import re
 
@@ -21,7 +22,8 @@ _KINDS = (
     {"s": 1.0, "ms": 1e-3, "min": 60.0},
     {"hz": 1.0, "rad/s": 1 / (2 * math.pi)},
     {"degrees": 1.0, "rad": 180 / math.pi},
-    {"kg/m3": 1.0, "g/cm3": 1e3, "t/m3": 1e3} | _UNIT_WEIGHTS,
+    # Mg/m³, since case is lost and no ground weighs milligrams.
+    {"kg/m3": 1.0, "g/cm3": 1e3, "t/m3": 1e3, "mg/m3": 1e3} | _UNIT_WEIGHTS,
     {"": 1.0, "%": 0.01},
 )
 _SYNONYMS = {
@@ -36,11 +38,17 @@ _SYNONYMS = {
     "mi": "miles",
     "s": "second seconds secs",
     "m/s": "mps",
-    "ft/s": "fps",
-    "cm/s2": "gal gals",
+    "km/s": "kms kmps",
+    "cm/s": "cms cmps",
+    "ft/s": "fps fts",
+    "m/s2": "ms2",
+    "cm/s2": "gal gals cms2",
+    "%g": "pctg percentg",
     "g/cm3": "g/cc",
 }
 _CANONICAL = {word: unit for unit, words in _SYNONYMS.items() for word in words.split()}
+# Any other unit of one word, such as m or in, counts only at a header's end.
+_UNMISTAKABLE = ("km", "cm", "mm", "ft", "%", "%g")
 
 
 def spelled(unit: object) -> str:
@@ -62,7 +70,40 @@ def factor(given: str, wanted: str) -> float:
     if source == target:
         return 1.0
     kind = next((kind for kind in _KINDS if target in kind), {})
+    if source == "ms" and kind is _SPEEDS:  # as in vs30_ms
+        source = "m/s"
     if source not in kind:
         known = f"; it may be {', '.join(filter(None, list(kind)[:8]))}" if kind else ""
         raise ValueError(f"{given!r} is not a unit that converts to {wanted or 'a ratio'}{known}")
     return kind[source] / kind[target]
+
+
+def units_within(header: str, wanted: str) -> list[str]:
+    """Those of the `wanted` one's kind among a header's words, as in "Layer thickness ft".
+
+    None is sought in a header that ends in brackets, since they hold its unit.
+    """
+    if re.search(r"[(\[]\s*[a-zA-Z%°][^()\[\]=]*[)\]]\s*$", header):
+        return []
+    plain = re.sub(r"(?<=\w)%", " %", header.lower())
+    words = [x for x in re.split(r"[\s_,;:*()\[\]{}]+|-(?!\d)", plain) if x and x != "per"]
+    found, start = [], 0
+    while start < len(words):
+        unit, end = _longest_unit(words, start)
+        is_percentile = unit == "%" and start > 0 and words[start - 1].isdigit()
+        is_sure = "/" in unit or unit in _UNMISTAKABLE or (start > 0 and end == len(words))
+        if unit and is_sure and not is_percentile:
+            with contextlib.suppress(ValueError):  # it is of another kind
+                factor(unit, wanted)
+                found.append(unit)
+        start = end
+    return found
+
+
+def _longest_unit(words: list[str], start: int) -> tuple[str, int]:
+    """The unit that the words from `start` on spell, or "", and where it ends."""
+    for end in range(min(start + 4, len(words)), start, -1):
+        joined = re.sub(r"/(?=[23]$|s[-⁻])|(?<=%)/|(?<=pct)/", "", "/".join(words[start:end]))
+        if is_unit(joined):
+            return spelled(joined), end
+    return "", start + 1
