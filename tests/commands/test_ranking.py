@@ -140,3 +140,19 @@ def test_residuals_are_written_as_python_would_round_them():
     rows, bounds = np.zeros(len(values), np.uintp), np.array([0, 1], np.uintp)
     text = _core.csv_lines(b"a,", b"b", bounds, rows, [values, values * np.nan])
     assert text.decode().splitlines() == [f"a,b,{value:.5f}," for value in values]
+
+
+def test_a_folder_with_one_record_has_its_page(tmp_path):
+    (tmp_path / "flatfile.csv").write_text("mag,rjb,vs30,PGA\n5,10,400,0.1\n")
+    assert rank(tmp_path, ITA10, out=tmp_path / "rank")["n_records"][0] == 1
+    assert (tmp_path / "rank" / "scores.png").exists()
+
+
+def test_a_doubt_of_the_model_itself_comes_first():
+    table = rank(FLATFILE, ["BindiEtAl2004", "zm02"], "PGV")
+    assert table.attrs["notes"][0].startswith("ZonnoMontaldo2002: its PGV")
+
+
+def test_a_preset_is_told_from_a_model():
+    with pytest.raises(ValueError, match=r"WeakMotionRVT\(preset=EasternAlps\)"):
+        rank(FLATFILE, "EasternAlps")

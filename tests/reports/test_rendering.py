@@ -54,3 +54,11 @@ def test_a_trellis_panel_spans_its_curves_and_their_bands():
     margin = (0.6 / 0.001) ** 0.05
     assert figure.axes[0].get_xlim() == pytest.approx((1, 100))
     assert figure.axes[0].get_ylim() == pytest.approx((0.001 / margin, 0.6 * margin))
+
+
+@pytest.mark.parametrize("limits", [(260, 950), (300, 420), (9, 30), (1, 300)])
+def test_a_logarithmic_axis_has_a_few_ticks(limits):
+    _, [[axes]] = panels(1, 1, {})
+    log_x_axis(axes, limits[1] / limits[0])
+    axes.set_xlim(limits)
+    assert 2 <= sum(limits[0] <= x <= limits[1] for x in axes.get_xticks()) <= 4

@@ -80,5 +80,6 @@ def _scores(records: Flatfile, rivals: list[Candidate], measures: Sequence[Measu
     for candidates in (rivals, rivals[:1]) if has_all else (rivals[:1],):
         failure = f"{candidates[-1].label} is not scored"
         if scores := score_if_possible(records, candidates, measures, failure):
+            records.notes.discard(records.unstated_note())  # The fit says what it takes it for.
             return scores
     return []

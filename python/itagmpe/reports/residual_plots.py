@@ -38,11 +38,13 @@ def weights_figure(weights: Mapping[str, float], hues: Mapping[str, Any]) -> Fig
     """A bar for each model, from the best."""
     height = 0.6 + 0.26 * len(weights)
     figure = Figure((7.35, height))
-    axes = figure.add_axes((0.38, 0.45 / height, 0.6, 1 - 0.55 / height))
+    names = [short_name(label) for label in weights]
+    left = 0.04 + 0.0088 * max(map(len, names))
+    axes = figure.add_axes((left, 0.45 / height, 0.98 - left, 1 - 0.55 / height))
     places = range(len(weights))
     bars = axes.barh(places, list(weights.values()), 0.7, color=[hues[x] for x in weights])
     axes.bar_label(bars, fmt="%.2f", padding=3)
-    axes.set_yticks(places, [short_name(label) for label in weights])
+    axes.set_yticks(places, names)
     axes.set(xlim=(0, 1.12 * max(weights.values())), xlabel="Weight in the logic tree")
     axes.invert_yaxis()
     axes.grid(False, axis="y")
@@ -77,7 +79,10 @@ def scores_figure(table: pd.DataFrame, hues: Mapping[str, Any]) -> Figure:
     # Without events of several records there is no τ or φ.
     has_split = table[["tau", "phi"]].notna().any().all()
     shown = {name: x for name, x in _SCORES.items() if has_split or name not in ("tau", "phi")}
-    figure, grid = panels(2, len(shown) // 2, lines, sharex=True)
+    if table["edr"].isna().all():  # as for a single record
+        del shown["edr"]
+    height = 1 if len(shown) % 2 else 2
+    figure, grid = panels(height, len(shown) // height, lines, sharex=True)
     for model, rows in table.assign(x=table["imt"].map(places)).sort_values("x").groupby("model"):
         joined = rows["imt"].str.contains("(", regex=False).to_numpy() & (len(periods) >= 3)
         # A NaN after a point keeps the line from going on to the next.
@@ -144,7 +149,7 @@ def _scatter(axes: Axes, x: Array, y: Array, log: bool) -> None:
     if not x.size:
         axes.text(0.5, 0.5, "Not in the flatfile", ha="center", transform=axes.transAxes)
         return
-    size, alpha = (2, 0.25) if len(x) > 1000 else (3.5, 0.55)
+    size, alpha = (2, 0.25) if len(x) > 1000 else (3.5, 0.55) if len(x) > 30 else (5, 0.9)
     dots(axes, x, y, color="#4878a8", markersize=size, alpha=alpha)
     # axhline would work out the limits of every panel again.
     across = axes.get_yaxis_transform()

@@ -51,7 +51,7 @@ def soil_report(
         "Summary",
         "Vertical shear waves in flat layers, at small strain. The resonance is the lowest peak of "
         "the surface's motion over that of outcropping bedrock. Vs,eq is the mean velocity down to "
-        "bedrock of 800 m/s, or to 30 m if that is deeper.",
+        "bedrock of 800 m/s, or to 30 m where the bedrock lies deeper.",
     )
     shown = summary[[*_HEADERS, *(name for name in summary if name not in _HEADERS)]]
     minor = list(_HEADERS.values())[5:]

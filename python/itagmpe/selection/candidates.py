@@ -15,6 +15,7 @@ from itagmpe.models.macroseismic import as_mcs, conversion_note, to_larger
 from itagmpe.models.model import Columns
 from itagmpe.models.naming import specification_of
 from itagmpe.models.specification import Specification
+from itagmpe.models.stochastic.presets import PRESETS
 from itagmpe.selection.logic_tree import Weights
 from itagmpe.selection.station_relation import StationRelation
 from itagmpe.selection.trees import models_and_trees, read_trees
@@ -171,6 +172,8 @@ def relation_of(specification: Specification) -> Relation:
         return StationRelation(specification, relation_of)
     if name in MODELS:
         return OwnRelation(specification)
+    if name in PRESETS:
+        raise ValueError(f'{name} is a preset; write "WeakMotionRVT(preset={name})"')
     if importlib.util.find_spec("openquake") is None:
         raise ValueError(
             f"there is no model {name!r}{suggestion(name, MODELS)} in itagmpe, and hazardlib's "
@@ -264,7 +267,7 @@ def flag_mixtures(
             if measure not in converted and not measure.is_intensity:
                 components.setdefault(candidate.component(measure), {})[candidate.label] = None
             for caution in candidate.relation.cautions(measure.source):
-                notes.add(f"{caution}.", "model", Weight.CHANGES)
+                notes.add(f"{caution}.", "model", Weight.VERDICT)
             if measure.is_mcs and not candidate.refusal(measure):
                 note = conversion_note(measure, candidate.relation.component(measure.source))
                 notes.add_about(candidate.label, f"{{model}}: {note}.", "intensity")

@@ -11,7 +11,7 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from itagmpe.reports.drawing.fonts import families
 from itagmpe.tabular.output import printable
@@ -91,10 +91,19 @@ def _power_of_ten(value: float, _: object) -> str:
     return "10" + str(exponent).translate(_SUPERSCRIPTS) if is_decade else f"{value:g}"
 
 
+class _FewTicks(LogLocator):
+    """Within a decade matplotlib takes even steps, whose labels collide at the upper end."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        ticks = super().tick_values(vmin, vmax)
+        is_crowded = vmax < 10 * vmin and sum(vmin <= x <= vmax for x in ticks) > 4
+        return MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(vmin, vmax) if is_crowded else ticks
+
+
 def log_x_axis(axes: Axes, span: float) -> None:
     """Plain numbers, with 2 and 5 between the decades where the axis spans a small factor."""
     axes.set_xscale("log")
-    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if span < 150 else (1,), numticks=12))
+    axes.xaxis.set_major_locator(_FewTicks(subs=(1, 2, 5) if span < 150 else (1,), numticks=12))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.xaxis.set_minor_locator(NullLocator())
 
