@@ -187,12 +187,15 @@ def test_the_path_may_follow_the_two_frequencies(tmp_path):
     assert pd.read_csv(tmp_path / "out/hv.csv").frequency.max() == pytest.approx(10)
 
 
-@pytest.mark.parametrize("damage", ["cut", "zeroed"])
+@pytest.mark.parametrize("damage", ["cut", "zeroed", "no rate"])
 def test_a_damaged_block_of_noise_costs_only_its_windows(tmp_path, damage):
     noise = amplified(np.random.default_rng(0).normal(0, 1000, 36_000))
     path = write_stream(tmp_path / "noise", zip(("HHE", "HHN", "HHZ"), noise, strict=True))
     data = path.read_bytes()
-    path.write_bytes(data[:-1000] if damage == "cut" else data[:5000] + bytes(100) + data[5100:])
+    # The second block starts at byte 4,096, and states its rate 32 bytes on.
+    start, count = (5000, 100) if damage == "zeroed" else (4128, 4)
+    zeroed = data[:start] + bytes(count) + data[start + count :]
+    path.write_bytes(data[:-1000] if damage == "cut" else zeroed)
     curve = itagmpe.hv(path)
     assert curve.hv.to_numpy() == pytest.approx(resonance(curve.frequency), rel=0.04)
     assert curve.attrs["peaks"][0]["windows"] == 5

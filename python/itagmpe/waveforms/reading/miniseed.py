@@ -147,4 +147,6 @@ def _decoded(data: bytes, limits: dict[str, Any], skips_damage: bool) -> list[Se
         middle = middle or _length(data, 0)
         halves = (data[:middle], data[middle:]) if middle < len(data) else ()
         return [piece for half in halves for piece in _decoded(half, limits, skips_damage)]
-    return [traces.series_of(x) for x in stream if x.data.dtype.kind in "iuf"]
+    # A damaged header may give its block a rate of 0.
+    timed = (x for x in stream if traces.is_motion(x.stats, is_free_text=False))
+    return [traces.series_of(x) for x in timed if x.data.dtype.kind in "iuf"]
