@@ -26,7 +26,7 @@ ODD_LEVEL, _UNFIT_LEVEL = 1.4, 5.0
 _ODD_MISS, _UNFIT_MISS = 1.5, 5.0
 _ODD_PGA = 1.2
 # Of an amplification that is fitted to measured moments, which real sites do have.
-_ODD_AMPLIFICATION = 3.0
+_ODD_AMPLIFICATION = 3.5
 # Of ln stress drop among the resamples; and in units of magnitude.
 _VAGUE_STRESS_DROP = 0.5
 _ODD_SHIFT, _VAGUE_MW = 0.5, 0.2
