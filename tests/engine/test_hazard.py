@@ -238,6 +238,14 @@ def test_weights_by_measure_are_kept(one_point, tmp_path):
         np.testing.assert_allclose(ours[ours.imt == imt]["motion"], plain["motion"], 1e-5)
 
 
+def test_a_period_that_a_model_lacks_is_left_out_even_where_it_has_no_weight(one_point, tmp_path):
+    weights = '0.5</uncertaintyWeight><uncertaintyWeight imt="SA(3.0)">{}'.format
+    branches = {ITA10: weights(1), "AmbraseysEtAl1996Native": weights(0)}
+    (tmp_path / "tree.xml").write_text(models_tree({ACTIVE: branches}))
+    table = itagmpe.hazard(**one_point | {"imts": None}, logic_tree=tmp_path / "tree.xml")
+    assert table["period"].max() == 2
+
+
 def test_a_users_job_keeps_its_settings_and_its_folder(tmp_path):
     (tmp_path / "mine").mkdir()
     levels = {"PGA": "logscale(0.01, 1.0, 12)"}

@@ -35,7 +35,7 @@ def unread_settings(job: Path) -> dict[str, str]:
     with engine_errors(job.parent):
         given = readinput.get_params(str(job)).keys() & read_ini(job).keys()
     known = {name for name in dir(OqParam) if hasattr(getattr(OqParam, name), "validator")}
-    known |= {*OqParam.ALIASES, *OqParam.KNOWN_INPUTS}
+    known |= set(OqParam.ALIASES)
     return {name: suggestion(name, known) for name in sorted(given - known)}
 
 

@@ -130,8 +130,8 @@ def _measures(
     imts: Any, periods: Sequence[float], candidates: Sequence[Candidate], is_map: bool, notes: Notes
 ) -> list[Measure]:
     def lacking(measure: Measure) -> list[Candidate]:
-        """A tree may give a model no weight at the periods that it lacks."""
-        return [x for x in candidates if x.weights.get(measure, 1) and x.refusal(measure)]
+        """The engine asks every model for every measure, even where its weight is 0."""
+        return [x for x in candidates if x.refusal(measure)]
 
     usual = [spectral(x) for x in (_MAPPED_PERIODS if is_map and imts is None else _PERIODS)]
     named = [] if imts is None else distinct_measures(imts)
