@@ -56,6 +56,38 @@ def test_a_unit_counts_wherever_it_stands(vs30_of, header, value, is_named):
     assert vs30_of(table, {"vs30": header} if is_named else None) == pytest.approx(609.6)
 
 
+@pytest.mark.parametrize("vs30_of", [vs30_of_sites, vs30_of_flatfile])
+@pytest.mark.parametrize(
+    "header",
+    [
+        "deg,deg,ft/s\nlon,lat,vs30",
+        "A survey\n# Units: °,°,ft/s\nlon,lat,vs30",
+        "lon,lat,vs30\n,,ft/s",
+        "lon,lat,vs30\n[deg],[deg],[ft/sec]",
+        "lon,lat,vs30 (ft/s)\n-,-,(fps)",
+    ],
+)
+def test_units_may_have_a_row_of_their_own(tmp_path, vs30_of, header):
+    (path := tmp_path / "sites.csv").write_text(f"{header}\n12.9,43.1,2000\n", encoding="utf-8")
+    assert vs30_of(path, None) == pytest.approx(609.6)
+
+
+@pytest.mark.parametrize(
+    ("units", "cause"), [("deg,deg,furlongs", "not a unit"), ("deg,deg,ft/s", "two units")]
+)
+def test_a_row_of_units_is_never_ignored(tmp_path, units, cause):
+    name = "vs30 (m/s)" if cause == "two units" else "vs30"
+    (path := tmp_path / "sites.csv").write_text(f"{units}\nlon,lat,{name}\n12.9,43.1,2000\n")
+    with pytest.raises(ValueError, match=cause):
+        vs30_of_sites(path, None)
+
+
+@pytest.mark.parametrize("first", ["MI,,", "MI,S,500", "MI,S,-1.5e2"])
+def test_a_record_is_no_row_of_units(tmp_path, first):
+    (path := tmp_path / "sites.csv").write_text(f"name,kind,vs30\n{first}\nTO,S,400\n")
+    assert len(read_fields(path, (aliases.VS30,), 1, None)) == 2
+
+
 @pytest.mark.parametrize(
     ("header", "wanted", "units"),
     [

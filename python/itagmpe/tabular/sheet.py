@@ -15,6 +15,7 @@ from itagmpe.arrays import Array
 from itagmpe.tabular.notes import Notes, Weight, listed
 from itagmpe.tabular.numerals import PLACEHOLDERS, decimal_marks, is_missing, read_number
 from itagmpe.tabular.rows import is_path, open_table
+from itagmpe.tabular.units import row_of_units, spelled
 
 _UNIT = re.compile(r"(.+?)\s*[(\[]\s*([a-z%°][^()\[\]=]*?)\s*[)\]]")
 _MARK = re.compile("[.,]")
@@ -193,11 +194,16 @@ def read_unpicked(source: Any, is_known: Callable[[str], bool], limit_mb: int) -
     while header and not header[-1]:
         header.pop()
     is_table = any(is_known(key_of(cell)) for cell in header)
+    below = list(itertools.islice(rows, int(is_table)))
+    if below and (units := row_of_units(below[0][1], len(header))):
+        header, below = _with_units(header, units), []
+    if comments and (units := row_of_units(comments[-1][1], len(header))):
+        header = _with_units(header, units)
 
     numbers: list[int] = []
 
     def records() -> Iterator[Sequence[str]]:
-        for number, cells in rows:
+        for number, cells in itertools.chain(below, rows):
             if not is_table or cells == first_cells or not any(map(str.strip, cells)):
                 continue
             if cells[0].startswith("#") and not _is_record(cells, header):
@@ -216,6 +222,13 @@ def read_unpicked(source: Any, is_known: Callable[[str], bool], limit_mb: int) -
     return Sheet(
         name, header_row, header, columns, np.array(numbers), comments, everything, worksheets
     )
+
+
+def _with_units(header: Sequence[str], units: Sequence[str]) -> list[str]:
+    return [
+        f"{cell} ({unit})" if unit and spelled(split_unit(cell)[1]) != unit else cell
+        for cell, unit in zip(header, units, strict=True)
+    ]
 
 
 def _joined_columns(records: Iterator[Sequence[str]], width: int) -> list[str]:

@@ -3,6 +3,7 @@
 import contextlib
 import math
 import re
+from collections.abc import Sequence
 
 from itagmpe.measures import GRAVITY_M_S2
 
@@ -98,6 +99,18 @@ def units_within(header: str, wanted: str) -> list[str]:
                 found.append(unit)
         start = end
     return found
+
+
+def row_of_units(cells: Sequence[str], width: int) -> list[str] | None:
+    """The unit of each of `width` columns, if this row is the part of a header that holds them."""
+    bare = [re.sub(r"^#? *(units? *:|units?$)?", "", x.strip(), flags=re.I) for x in cells[:width]]
+    units = [spelled(cell.strip(" ()[]")) for cell in bare]
+    known = [cell for cell, unit in zip(bare, units, strict=True) if unit and is_unit(unit)]
+    # One bare word is no evidence: a station may be called MI.
+    is_sure = len(known) > 1 or any(set(cell) & set("/([") for cell in known)
+    has_number = any(re.fullmatch(r"[-+]?[\d,][\d,e+-]*", unit) for unit in units)
+    is_mostly_units = 2 * len(known) >= sum(map(bool, units))
+    return units if len(units) == width and is_sure and is_mostly_units and not has_number else None
 
 
 def _longest_unit(words: list[str], start: int) -> tuple[str, int]:
