@@ -198,6 +198,8 @@ def test_the_spectrum_the_shares_and_what_is_out_of_range_follow_from_a_sum_by_h
     assert "ZonnoMontaldo2002 comes from outside its range" in notes_of(table)
     [found] = table.attrs["controlling"]
     assert found["mean_mag"] == pytest.approx(parts.sum(axis=0) @ [5, 6] / parts.sum(), abs=5e-3)
+    mean = f"mean earthquake is of M {parts.sum(axis=0) @ [5, 6] / parts.sum():.1f} at"
+    assert mean in table.attrs["answer"]
     epsilons = np.array([by_magnitude(model, expected[2])[1] for model in models])
     assert found["mean_epsilon"] == pytest.approx((parts * epsilons).sum() / parts.sum(), abs=0.01)
 

@@ -67,7 +67,8 @@ def earthquake_text(found: dict[str, float]) -> str:
     return (
         f"of M {found['mag_from']:g} to {found['mag_to']:g} at {found['distance_from']:g} to "
         f"{found['distance_to']:g} km, with ε about {found['epsilon']:.1f}, and gives "
-        f"{found['share']:.0%} of that hazard"
+        f"{found['share']:.0%} of that hazard. The mean earthquake is of M "
+        f"{found['mean_mag']:.1f} at {found['mean_distance']:.0f} km"
     )
 
 
