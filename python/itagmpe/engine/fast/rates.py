@@ -84,6 +84,17 @@ def adding(maker: Any, pmap: Any) -> Iterator[Callable[[Any], None]]:
             yield lambda contexts: curves.add(contexts, pmap.sidx[contexts["sids"]])
 
 
+class _QuickFields(np.recarray):
+    """numpy runs Python for every attribute of a record array: a fifth of a call on few rows."""
+
+    __getattribute__ = object.__getattribute__
+
+    def __getattr__(self, name: str) -> Array:
+        if name not in (self.dtype.names or ()):
+            raise AttributeError(f"the contexts have no attribute {name}")
+        return self.view(np.ndarray)[name]
+
+
 class Curves:
     """Adds rates to `totals`, shaped (curves, levels, models), which are whole on leaving."""
 
@@ -144,7 +155,7 @@ class Curves:
                         else _replayed(maker, gsim, model, columns)
                     )
                     if motion is None:
-                        motion = maker.get_4MN([contexts[rows]], gsim)
+                        motion = maker.get_4MN([contexts[rows].view(_QuickFields)], gsim)
                         # The model may have altered the contexts, for the next one too.
                         columns = Columns(contexts)
                 with maker.poe_mon:
