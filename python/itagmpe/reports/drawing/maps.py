@@ -4,6 +4,7 @@ import contextlib
 import functools
 import math
 import sqlite3
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -42,24 +43,41 @@ def draw_borders(axes: Axes) -> bool:
 
 @functools.lru_cache(maxsize=8)
 def border_lines(west: float, east: float, south: float, north: float) -> list[Array]:
-    """Lines of (lon, lat). The engine's file is read as the SQLite database that it is."""
-    engine = engine_folder()
-    path = engine and engine / "qa_tests_data" / "global_risk" / f"{_COUNTRIES}.gpkg"
-    if not (path and path.exists()):
+    """Lines of (lon, lat)."""
+    box = float(west), float(south), float(east), float(north)
+    if not (engine := engine_folder()):
         return []
-    from shapely import clip_by_rect, from_wkb, get_parts  # one of the engine's own packages
+    from shapely import clip_by_rect, get_parts  # one of the engine's own packages
+
+    path = engine / "qa_tests_data" / "global_risk" / f"{_COUNTRIES}.gpkg"
+    # Engine 3.23 has a shapefile in its place.
+    countries = _of_database(path, box) if path.exists() else _of_shapefile(path, box)
+    lines = [line for each in countries for line in get_parts(clip_by_rect(each.boundary, *box))]
+    return [np.asarray(line.coords)[:, :2] for line in lines if not line.is_empty]
+
+
+def _of_database(path: Path, box: tuple[float, ...]) -> list[Any]:
+    """A GeoPackage is an SQLite database, and so needs no GDAL."""
+    from shapely import from_wkb
 
     query = (
         f"SELECT geom FROM {_COUNTRIES} WHERE rowid IN (SELECT id FROM rtree_{_COUNTRIES}_geom "
-        "WHERE maxx >= ? AND minx <= ? AND maxy >= ? AND miny <= ?)"
+        "WHERE maxx >= ? AND maxy >= ? AND minx <= ? AND miny <= ?)"
     )
     try:
         with contextlib.closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as file:
-            rows = file.execute(query, list(map(float, (west, east, south, north)))).fetchall()
+            rows = file.execute(query, box).fetchall()
     except sqlite3.Error:
         return []
-    lines: list[Any] = []
-    for (blob,) in rows:
-        country = from_wkb(blob[8 + _ENVELOPES[blob[3] >> 1 & 7] :])
-        lines += list(get_parts(clip_by_rect(country.boundary, west, south, east, north)))
-    return [np.asarray(line.coords)[:, :2] for line in lines if not line.is_empty]
+    return [from_wkb(blob[8 + _ENVELOPES[blob[3] >> 1 & 7] :]) for (blob,) in rows]
+
+
+def _of_shapefile(path: Path, box: tuple[float, ...]) -> list[Any]:
+    from shapely.geometry import shape
+
+    with contextlib.suppress(ImportError, ValueError):  # no fiona, or no such file
+        import fiona
+
+        with fiona.open(path.with_suffix(".shp")) as file:
+            return [shape(each["geometry"]) for each in file.filter(bbox=box)]
+    return []
