@@ -41,6 +41,12 @@ def _parts(strip: Array) -> tuple[Array, Array]:
     return strip[:, :width], strip[:, width:]
 
 
+def _product(left: Array, right: Array) -> Array:
+    """By scipy's BLAS, like the factorisations. numpy brings another, and when the two take turns
+    their idle threads spin against each other, which can cost ten times the work."""
+    return np.asarray(linalg.blas.dgemm(1.0, right.T, left.T)).T
+
+
 def diagonal(strips: Sequence[Array]) -> Array:
     return np.concatenate([_parts(strip)[1].diagonal() for strip in strips])
 
@@ -70,8 +76,8 @@ class Factored:
         self._inverses: list[Array] = []
         inverse = np.empty((0, 0))
         for left, middle in map(_parts, strips):
-            link = left @ inverse
-            root = linalg.cholesky(middle - link @ left.T, lower=True, check_finite=False)
+            link = _product(left, inverse)
+            root = linalg.cholesky(middle - _product(link, left.T), lower=True, check_finite=False)
             self.ln_determinant += 2 * float(np.log(root.diagonal()).sum())
             lower, _ = linalg.lapack.dpotri(root, lower=True, overwrite_c=True)
             inverse = lower + np.tril(lower, -1).T
@@ -82,10 +88,12 @@ class Factored:
         """M⁻¹·columns."""
         parts = np.split(columns, np.cumsum([len(each) for each in self._inverses[:-1]], dtype=int))
         for k in range(1, len(parts)):
-            parts[k] = parts[k] - self._links[k] @ parts[k - 1]
-        parts = [inverse @ part for inverse, part in zip(self._inverses, parts, strict=True)]
+            parts[k] = parts[k] - _product(self._links[k], parts[k - 1])
+        parts = [
+            _product(inverse, part) for inverse, part in zip(self._inverses, parts, strict=True)
+        ]
         for k in range(len(parts) - 1, 0, -1):
-            parts[k - 1] -= self._links[k].T @ parts[k]
+            parts[k - 1] -= _product(self._links[k].T, parts[k])
         return np.concatenate(parts)
 
     def inverse_strips(self) -> list[Array]:
@@ -95,7 +103,7 @@ class Factored:
         """
         strips, middle = [], self._inverses[-1]
         for link, earlier in zip(self._links[:0:-1], self._inverses[-2::-1], strict=True):
-            left = -middle @ link
+            left = -_product(middle, link)
             strips.append(np.hstack([left, middle]))
-            middle = earlier - link.T @ left
+            middle = earlier - _product(link.T, left)
         return [middle, *strips[::-1]]
