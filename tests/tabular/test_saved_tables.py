@@ -82,6 +82,12 @@ def test_a_row_of_units_is_never_ignored(tmp_path, units, cause):
         vs30_of_sites(path, None)
 
 
+def test_a_long_column_of_text_keeps_every_cell(tmp_path):
+    names = [f"S{row % 997}" if row % 5 else "" for row in range(1, 40_001)]
+    (path := tmp_path / "sites.csv").write_text("vs30,station\n800," + "\n800,".join(names))
+    assert read_fields(path, (aliases.STATION,), 1, None)["station_id"].tolist() == names
+
+
 @pytest.mark.parametrize("first", ["MI,,", "MI,S,500", "MI,S,-1.5e2"])
 def test_a_record_is_no_row_of_units(tmp_path, first):
     (path := tmp_path / "sites.csv").write_text(f"name,kind,vs30\n{first}\nTO,S,400\n")

@@ -21,6 +21,7 @@ _UNIT = re.compile(r"(.+?)\s*[(\[]\s*([a-z%°][^()\[\]=]*?)\s*[)\]]")
 _MARK = re.compile("[.,]")
 # Few enough to stay in the processor's cache.
 _ROWS_AT_A_TIME = 40
+_CHARACTERS_AT_A_TIME = 1 << 16
 
 
 def split_unit(header: str) -> tuple[str, str | None]:
@@ -62,6 +63,18 @@ class _Cells(Mapping[str, Sequence[str]]):
 
 def _split(column: str) -> list[str]:
     return list(map(str.strip, column.split("\0")))
+
+
+def _shared_cells(column: str) -> Iterator[str]:
+    """Equal cells are one string, since an id may fill a million rows."""
+    seen: dict[str, str] = {}
+    start = 0
+    while start <= len(column):
+        end = column.find("\0", start + _CHARACTERS_AT_A_TIME)
+        end = len(column) if end < 0 else end
+        cells = _split(column[start:end])
+        yield from map(seen.setdefault, cells, cells)
+        start = end + 1
 
 
 @dataclass(frozen=True)
@@ -108,7 +121,7 @@ class Sheet:
 
     def as_written(self, place: int) -> Array:
         """Any column, picked or not."""
-        return np.array(_split(self.columns[place]), dtype=object)[self.kept]
+        return np.fromiter(_shared_cells(self.columns[place]), object)[self.kept]
 
     def where(self, keep: Array) -> "Sheet":
         return replace(self, rows=self.rows[keep], kept=self.kept[keep])

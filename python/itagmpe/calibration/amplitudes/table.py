@@ -66,14 +66,15 @@ def read_rows(source: Any, notes: Notes, columns: ColumnNames | None = None) -> 
     table.note_unread(notes)
     _refuse_logarithms(table)
     names = [name for name in _AS_WE_WRITE if name in table and not name.startswith("mag")]
-    rows = pd.DataFrame({name: table[name] for name in names})
+    rows = pd.DataFrame({name: table[name] for name in names}, copy=False)
     # 0 is how programs write an amplitude that they lack.
     numbers = [name for name in names if _AS_WE_WRITE[name].unit]
     rows[numbers] = rows[numbers].where(rows[numbers] > 0)
     if "network" in table:
         rows["station_id"] = _with_networks(table["network"], table["station_id"])
     rows["mag"], rows["mag_type"] = _magnitudes(table, rows["event_id"])
-    return rows[_complete(rows, table, notes)]
+    is_complete = _complete(rows, table, notes)
+    return rows if is_complete.all() else rows[is_complete]
 
 
 def _refuse_logarithms(table: Table) -> None:
