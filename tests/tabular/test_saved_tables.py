@@ -82,6 +82,14 @@ def test_a_row_of_units_is_never_ignored(tmp_path, units, cause):
         vs30_of_sites(path, None)
 
 
+@pytest.mark.parametrize(
+    "header", ["ft,,,\nthickness,vs,density,damping", "thickness,vs,density,damping\nft,,,"]
+)
+def test_one_unmistakable_unit_makes_a_row_of_units(tmp_path, header):
+    (path := tmp_path / "profile.csv").write_text(f"{header}\n100,200,1800,0.02\n,900,2200,0.01\n")
+    assert itagmpe.soil(path).attrs["summary"][0]["depth_m"] == pytest.approx(30.48)
+
+
 def test_a_long_column_of_text_keeps_every_cell(tmp_path):
     names = [f"S{row % 997}" if row % 5 else "" for row in range(1, 40_001)]
     (path := tmp_path / "sites.csv").write_text("vs30,station\n800," + "\n800,".join(names))

@@ -106,8 +106,8 @@ def row_of_units(cells: Sequence[str], width: int) -> list[str] | None:
     bare = [re.sub(r"^#? *(units? *:|units?$)?", "", x.strip(), flags=re.I) for x in cells[:width]]
     units = [spelled(cell.strip(" ()[]")) for cell in bare]
     known = [cell for cell, unit in zip(bare, units, strict=True) if unit and is_unit(unit)]
-    # One bare word is no evidence: a station may be called MI.
-    is_sure = len(known) > 1 or any(set(cell) & set("/([") for cell in known)
+    # Not every lone word is evidence: a station may be called MI.
+    is_sure = len(known) > 1 or any(x in _UNMISTAKABLE or set(x) & set("/([") for x in known)
     has_number = any(re.fullmatch(r"[-+]?[\d,][\d,e+-]*", unit) for unit in units)
     is_mostly_units = 2 * len(known) >= sum(map(bool, units))
     return units if len(units) == width and is_sure and is_mostly_units and not has_number else None
