@@ -52,7 +52,7 @@ def read_grid(source: Any) -> Grid:
 
 def _numbers(source: Any, name: str) -> tuple[str, list[int], Array]:
     """The text above the nodes, the nodes' row numbers, and their places and values."""
-    _, rows = open_rows(_with_delimiters(source), _count_numbers, LIMIT_MB)
+    rows = open_rows(_with_delimiters(source), _count_numbers, LIMIT_MB).rows
     titles: list[str] = []
     row_numbers: list[int] = []
     table = []

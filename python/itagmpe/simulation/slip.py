@@ -44,7 +44,7 @@ def read_slip(source: Any) -> Array:
 
 def _from_file(path: FilePath) -> Array:
     if read_bytes(path, LIMIT_MB).startswith(b"PK\x03\x04"):
-        lines = {number: list(cells) for number, cells in open_rows(path, len, LIMIT_MB)[1]}
+        lines = {number: list(cells) for number, cells in open_rows(path, len, LIMIT_MB).rows}
     else:
         lines = _split(read_text(path, LIMIT_MB))
     for cells in lines.values():

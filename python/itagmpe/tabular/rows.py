@@ -47,13 +47,8 @@ class Opened(NamedTuple):
     worksheets: Sequence[str] = ()
 
 
-def open_rows(source: Any, score: Score, limit_mb: int) -> tuple[int, Rows]:
+def open_rows(source: Any, score: Score, limit_mb: int) -> Opened:
     """The header's row number, and every row. `score` counts the names that it knows in a row."""
-    opened = open_table(source, score, limit_mb)
-    return opened.header_row, opened.rows
-
-
-def open_table(source: Any, score: Score, limit_mb: int) -> Opened:
     if not is_path(source):
         if not hasattr(source, "itertuples"):
             raise ValueError(f"expected a path or a DataFrame, not {type(source).__name__}")

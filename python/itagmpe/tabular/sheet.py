@@ -14,7 +14,7 @@ from itagmpe import _core
 from itagmpe.arrays import Array
 from itagmpe.tabular.notes import Notes, Weight, listed
 from itagmpe.tabular.numerals import PLACEHOLDERS, decimal_marks, is_missing, read_number
-from itagmpe.tabular.rows import is_path, open_table
+from itagmpe.tabular.rows import is_path, open_rows
 from itagmpe.tabular.units import row_of_units, spelled
 
 _UNIT = re.compile(r"(.+?)\s*[(\[]\s*([a-z%°][^()\[\]=]*?)\s*[)\]]")
@@ -195,7 +195,7 @@ def read_sheet(source: Any, is_wanted: Callable[[str], bool], limit_mb: int) -> 
 def read_unpicked(source: Any, is_known: Callable[[str], bool], limit_mb: int) -> Sheet:
     """Under a header with no known key, no rows are read."""
     name = str(source) if is_path(source) else "the DataFrame"
-    header_row, rows, worksheets = open_table(
+    header_row, rows, worksheets = open_rows(
         source, lambda cells: sum(is_known(key_of(cell)) for cell in cells[:5000]), limit_mb
     )
     comments = []
